@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.25)
+project(txgate VERSION 0.1.0 DESCRIPTION "A transaction admission gate for mempools" LANGUAGES C CXX)
+
+option(TXGATE_BUILD_TOOLS "Build the txgate command" ${PROJECT_IS_TOP_LEVEL})
+option(TXGATE_BUILD_TESTS "Build the tests and benchmarks" OFF)
+option(TXGATE_WERROR "Treat warnings as errors" OFF)
+set(TXGATE_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
+
+include(GNUInstallDirs)
+include(cmake/Targets.cmake)
+include(cmake/Dependencies.cmake)
+
+add_subdirectory(src)
+if(TXGATE_BUILD_TOOLS)
+  add_subdirectory(tools)
+endif()
+if(TXGATE_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

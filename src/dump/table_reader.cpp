@@ -1,0 +1,251 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "dump/readers.hpp"
+#include "dump/row_event.hpp"
+
+namespace txgate::dump {
+namespace {
+
+constexpr std::string_view kDelimiters = ",\t;|";
+constexpr std::size_t kMaxColumns = 1000;
+constexpr std::size_t kHashDigits = 2 * sizeof(TxHash);
+
+using Cells = std::vector<std::string_view>;
+
+/// Splits a line into trimmed cells without their quotes. No cell that txgate reads holds a quote
+/// itself, so doubled ones are left doubled. Returns false if a quote is never closed.
+bool split_cells(std::string_view line, char delimiter, Cells& cells) {
+    cells.clear();
+    for (std::size_t start = 0; cells.size() < kMaxColumns;) {
+        std::size_t search_from = start;
+        const std::size_t first = line.find_first_not_of(" =", start);
+        const bool quoted = first != std::string_view::npos && line[first] == '"';
+        if (quoted) {
+            search_from = first;
+            do {
+                search_from = line.find('"', search_from + 1);
+                if (search_from == std::string_view::npos) {
+                    return false;
+                }
+            } while (++search_from < line.size() && line[search_from] == '"');
+        }
+        const std::size_t end = line.find(delimiter, search_from);
+        cells.push_back(trim(quoted ? line.substr(first + 1, search_from - first - 2)
+                                    : line.substr(start, end - start)));
+        if (end == std::string_view::npos) {
+            break;
+        }
+        start = end + 1;
+    }
+    return true;
+}
+
+std::size_t count_to_last_filled(const Cells& cells) {
+    const auto last =
+        std::find_if(cells.rbegin(), cells.rend(), [](auto cell) { return !cell.empty(); });
+    return static_cast<std::size_t>(cells.rend() - last);
+}
+
+struct Column {
+    std::string name;
+    std::optional<Field> field;
+};
+
+struct Layout {
+    char delimiter = ',';
+    std::vector<Column> columns;
+    bool has_header = false;
+
+    [[nodiscard]] bool has(Field field) const {
+        return std::any_of(columns.begin(), columns.end(),
+                           [&](const Column& column) { return column.field == field; });
+    }
+    [[nodiscard]] bool has_named(std::string_view plain) const {
+        return std::any_of(columns.begin(), columns.end(),
+                           [&](const Column& column) { return plain_name(column.name) == plain; });
+    }
+};
+
+Layout layout_from_names(const Cells& names, char delimiter, bool has_header) {
+    Layout layout{delimiter, {}, has_header};
+    for (std::size_t i = 0; i < count_to_last_filled(names); ++i) {
+        layout.columns.push_back({std::string(names[i]), field_named(names[i])});
+    }
+    return layout;
+}
+
+[[noreturn]] void refuse_sourcelog() {
+    throw NothingToReplay(
+        "a mempool-dumpster sourcelog or trash file, which lists only hashes. Use "
+        "the same day's transactions CSV");
+}
+
+/// Throws NothingToReplay unless the columns are enough to decide on.
+void require_facts(const Layout& layout) {
+    if (layout.has(Field::kRaw)) {
+        return;
+    }
+    if (layout.has_named("blockno") || layout.has_named("unixtimestamp")) {
+        throw NothingToReplay(
+            "an Etherscan export, which has no nonce, gas limit or gas price. Export "
+            "the blocks with eth_getBlockByNumber or ethereum-etl instead");
+    }
+    if (layout.has_named("source") && !layout.has(Field::kFrom)) {
+        refuse_sourcelog();
+    }
+    std::string missing;
+    for (const auto& [field, name] :
+         {std::pair(Field::kFrom, "from"), {Field::kNonce, "nonce"}, {Field::kGas, "gas"}}) {
+        missing += layout.has(field) ? "" : fmt::format(" '{}'", name);
+    }
+    missing += layout.has(Field::kGasPrice) || layout.has(Field::kFeeCap) ? "" : " 'gas_price'";
+    if (!missing.empty()) {
+        throw NothingToReplay("a table that lacks the columns" + missing + ". Export those too");
+    }
+}
+
+bool looks_like_raw(std::string_view cell) {
+    const std::string_view digits = without_hex_prefix(cell);
+    return digits.size() != cell.size() || (digits.size() >= kHashDigits && is_hex_digits(digits));
+}
+
+std::optional<Layout> detect_layout(std::string_view line) {
+    Cells cells;
+    for (const char delimiter : kDelimiters) {
+        if (!split_cells(line, delimiter, cells)) {
+            continue;
+        }
+        const Layout header = layout_from_names(cells, delimiter, true);
+        const auto known =
+            std::count_if(header.columns.begin(), header.columns.end(),
+                          [](const Column& column) { return column.field.has_value(); });
+        if (known >= 3 || (known == 2 && header.has(Field::kHash)) || header.has(Field::kRaw)) {
+            require_facts(header);
+            return header;
+        }
+        // mempool-dumpster's collector writes no header.
+        if (cells.size() >= 3 && parse_fixed_hex<sizeof(TxHash)>(cells[1])) {
+            if (!looks_like_raw(cells[2])) {
+                refuse_sourcelog();
+            }
+            return layout_from_names({"timestamp_ms", "hash", "raw_tx"}, delimiter, false);
+        }
+    }
+    for (const char delimiter : kDelimiters) {
+        if (split_cells(line, delimiter, cells) && count_to_last_filled(cells) == 1 &&
+            cells[0].find_first_of(kDelimiters) == std::string_view::npos &&
+            looks_like_raw(cells[0])) {
+            return layout_from_names({"raw"}, delimiter, false);
+        }
+    }
+    return std::nullopt;
+}
+
+class TableReader : public EventSource {
+public:
+    TableReader(TextStream text, Layout layout, std::string name, Context& context)
+        : text_(std::move(text)),
+          layout_(std::move(layout)),
+          name_(std::move(name)),
+          context_(context) {}
+
+    std::optional<Event> next() override {
+        try {
+            while (const auto line = text_.next_line()) {
+                if (auto event = read_guarded(*line)) {
+                    has_yielded_ = true;
+                    return event;
+                }
+            }
+        } catch (const InputError& error) {
+            throw InputError(at_line(error.what()));
+        }
+        if (!has_yielded_) {
+            throw NothingToReplay(name_ + ": nothing to replay: this table has no rows");
+        }
+        return std::nullopt;
+    }
+
+private:
+    [[nodiscard]] std::string at_line(std::string_view message) const {
+        return fmt::format("{}:{}: {}", name_, text_.line_number(), message);
+    }
+
+    std::optional<Event> read_guarded(std::string_view line) {
+        try {
+            return read_row(line);
+        } catch (const CutShort& error) {
+            if (text_.line_was_unterminated()) {
+                throw InputError(std::string("the file is truncated: ") + error.what());
+            }
+            return Event{BadRecord{at_line(error.what())}};
+        } catch (const InputError& error) {
+            return Event{BadRecord{at_line(error.what())}};
+        }
+    }
+
+    /// Files joined with cat repeat their header.
+    [[nodiscard]] bool is_header() const {
+        return layout_.has_header && cells_.size() >= layout_.columns.size() &&
+               std::equal(layout_.columns.begin(), layout_.columns.end(), cells_.begin(),
+                          [](const Column& column, auto cell) { return column.name == cell; });
+    }
+
+    std::optional<Event> read_row(std::string_view line) {
+        if (!split_cells(line, layout_.delimiter, cells_)) {
+            throw CutShort("a quote is never closed");
+        }
+        const std::size_t filled = count_to_last_filled(cells_);
+        const std::size_t expected = layout_.columns.size();
+        if (filled == 0 || is_header()) {
+            return std::nullopt;
+        }
+        if (filled > expected) {
+            throw InputError(fmt::format("the row has {} cells, not {}", filled, expected));
+        }
+        // Spreadsheets drop empty cells from the end of a row, so a short row is not wrong as such.
+        if (cells_.size() < expected && text_.line_was_unterminated()) {
+            throw CutShort(
+                fmt::format("the last row has {} cells, not {}", cells_.size(), expected));
+        }
+        cells_.resize(expected);
+        Row row;
+        for (std::size_t i = 0; i < expected; ++i) {
+            if (const Column& column = layout_.columns[i]; column.field) {
+                row.set(*column.field, {column.name, cells_[i], nullptr, i + 1});
+            }
+        }
+        Event event = event_from_row(row, {}, context_);
+        for (const Field time : {Field::kArrivalMs, Field::kArrival, Field::kBlockTime}) {
+            if (!event.time_ms && !row.cell(time).name.empty()) {
+                throw InputError(quote(row.cell(time).name) + " is missing");
+            }
+        }
+        return event;
+    }
+
+    TextStream text_;
+    Layout layout_;
+    std::string name_;
+    Context& context_;
+    Cells cells_;
+    bool has_yielded_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<EventSource> try_table(TextStream& text, const std::string& name,
+                                       Context& context) {
+    std::optional<Layout> layout = context.options().format == Format::kRawHex
+                                       ? layout_from_names({"raw"}, ',', false)
+                                       : detect_layout(text.peek_line().value_or(""));
+    if (!layout) {
+        return nullptr;
+    }
+    return std::make_unique<TableReader>(std::move(text), std::move(*layout), name, context);
+}
+
+}  // namespace txgate::dump

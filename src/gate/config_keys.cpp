@@ -1,0 +1,50 @@
+#include "gate/config_keys.hpp"
+
+namespace txgate {
+
+std::vector<ConfigKey> config_keys(Config& config) {
+    constexpr std::uint64_t kLargest = INT64_MAX;
+    QuotaOptions& quota = config.quota;
+    LoadOptions& load = config.fee.load;
+    return {
+        {"compat", &config.compat,
+         "Follow RSKj, rippled and Hedera exactly where txgate differs from them by default."},
+        {"dry_run", &config.dry_run, "Decide, count and log, but admit everything."},
+        {"exempt_senders", &config.exempt_senders,
+         "Addresses whose transactions are admitted uncharged."},
+
+        {"quota.enabled", &quota.enabled, "Charge each sender's quota of virtual gas."},
+        {"quota.refill_blocks_per_second", NumberField{&quota.refill_blocks_per_second, 1e-9, 1e6},
+         "What a quota gains each second, in block gas limits."},
+        {"quota.burst_seconds", NumberField{&quota.burst_seconds, 1e-3, 1e9},
+         "A full quota holds this many seconds of refill."},
+        {"quota.max_accounts", CountField{&quota.max_accounts, 1, 1'000'000'000},
+         "The most accounts to remember. Each takes about 55 bytes of memory."},
+        {"quota.cleaner_period_minutes", CountField{&quota.cleaner_period_minutes, 0, 1'000'000},
+         "How often to forget the accounts that are full. 0 never does."},
+        {"quota.assumed_gas_limit", CountField{&quota.assumed_gas_limit, 1, kLargest},
+         "The block gas limit to use until the first block is known."},
+        {"quota.price_average", &config.price_average,
+         R"(The average price behind the cheap-price factor: "plain", or "weighted" by gas used.)"},
+        {"quota.overrides", &config.quota_overrides,
+         R"(Multiplies a sender's refill and cap, as in { "0x..." = 10 }.)"},
+
+        {"fee.enabled", &config.fee.enabled, "Require a higher gas price under load."},
+        {"fee.min_gas_price", &config.fee.min_gas_price,
+         R"(The price required with no load, in wei or as in "1.5 gwei".)"},
+        {"fee.target_transactions_per_second",
+         CountField{&load.target_transactions_per_second, 0, kLargest},
+         "Admitting more transactions than this in a second is overload. 0 sets no target."},
+        {"fee.target_bytes_per_second", CountField{&load.target_bytes_per_second, 0, kLargest},
+         "The same for bytes."},
+        {"fee.target_gas_per_second", CountField{&load.target_gas_per_second, 0, kLargest},
+         "The same for gas limits."},
+        {"fee.max_hold_seconds", CountField{&load.max_hold_seconds, 0, 3600},
+         "How long the floor may stay up while a lower one would admit more than a target."},
+
+        {"state.dir", PathField{&config.state_dir},
+         "The directory that keeps quotas across restarts. Empty keeps them in memory only."},
+    };
+}
+
+}  // namespace txgate

@@ -1,0 +1,99 @@
+// The gate: runs the rules in order, undoes, and counts. Every method is thread-safe. All time
+// comes from the caller, in Unix milliseconds.
+#pragma once
+
+#include <span>
+
+#include "base/log.hpp"
+#include "gate/coordinator.hpp"
+#include "store/state_db.hpp"
+
+namespace txgate {
+
+struct GateOptions {
+    LogSink log = [](LogLevel, const std::string&) {};
+    /// Decides which accounts share a shard, and so which one a full table evicts. Fix it only
+    /// where runs must repeat.
+    std::uint64_t hash_seed = random_seed();
+};
+
+class Gate {
+public:
+    /// `stored` is what take_changes() has given an earlier gate's store. Throws InputError if it
+    /// is malformed.
+    explicit Gate(Config config, GateOptions options = {}, const StateContents& stored = {});
+
+    Verdict admit(const TxFacts& tx, TimeMs now_ms);
+
+    /// The same as one admit() after another, and faster. REQUIRES: spans of equal size.
+    void admit(std::span<const TxFacts> txs, std::span<Verdict> verdicts, TimeMs now_ms);
+
+    /// Gives back what an admission took, for when the pool then refuses. It empties the receipt.
+    /// Undo a batch from its last entry to its first to restore every bit.
+    void undo(Receipt& receipt);
+
+    /// For a host that states the average price and the fee-market flag itself.
+    void set_head(const ChainHead& head) { coordinator_.set_head(head); }
+    /// For a host that leaves those two to the gate.
+    void add_block(const MinedBlock& block) { coordinator_.add_block(block); }
+
+    /// Holds until the next report.
+    void report_overload(bool overloaded, TimeMs now_ms) {
+        coordinator_.report_overload(overloaded, now_ms);
+    }
+    void report_factor(LoadSource source, std::string_view peer, std::uint32_t factor,
+                       TimeMs now_ms) {
+        coordinator_.report_factor(source, peer, factor, now_ms);
+    }
+
+    /// Forgets every account that is full.
+    void clean(TimeMs now_ms);
+
+    /// On from the start. Off leaves the cleaner to clean().
+    void set_periodic_cleaning(bool on) { periodic_cleaning_.store(on, std::memory_order_relaxed); }
+
+    /// Quotas, load and counters carry over.
+    void reconfigure(Config config);
+
+    [[nodiscard]] std::shared_ptr<const Rules> rules() const { return coordinator_.rules(); }
+    [[nodiscard]] Outlook outlook(TimeMs at_ms) { return coordinator_.outlook(at_ms); }
+    [[nodiscard]] Counters counters();
+    [[nodiscard]] AccountTable& accounts() { return accounts_; }
+
+    /// The latest time that a caller has given, in this run or a stored one. 0 if none.
+    [[nodiscard]] TimeMs latest_time_ms();
+
+    /// What has changed since the last call. REQUIRES: one caller at a time.
+    StateChanges take_changes();
+
+    /// The config of the gate that wrote `stored`, as TOML.
+    static std::string stored_config(const StateContents& stored);
+
+private:
+    Gate(Config config, GateOptions options, const StateContents& stored, Conditions conditions);
+
+    /// Locks this thread's lane, with its moment set to `now_ms`.
+    std::unique_lock<std::mutex> enter(Lane& lane, TimeMs now_ms);
+    void decide(const TxFacts& tx, Lane& lane, Verdict& verdict);
+    std::optional<Rule> first_refusal(const TxFacts& tx, Lane& lane, Verdict& verdict);
+    void continue_cleaning(TimeMs quota_ms);
+    void log_refusal(const TxFacts& tx, const Verdict& verdict, TimeMs now_ms);
+
+    GateOptions options_;
+    AccountTable accounts_;
+    QuotaLedger ledger_{accounts_};
+    Lanes lanes_;
+    Coordinator coordinator_;
+
+    static constexpr std::uint64_t kNoDecision = UINT64_MAX;
+    std::atomic<std::uint64_t> last_decision_gas_limit_;
+    std::atomic<bool> periodic_cleaning_ = true;
+    /// The shard at which the running pass of the cleaner goes on.
+    std::atomic<std::size_t> next_shard_to_clean_;
+    std::atomic<std::int64_t> last_logged_second_ = -1;
+
+    std::string saved_conditions_;
+    std::shared_ptr<const Settings> saved_settings_;
+};
+
+}  // namespace txgate

@@ -1,0 +1,75 @@
+#include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
+
+#include "gate/status.hpp"
+
+namespace txgate {
+namespace {
+
+using Labels = std::vector<prometheus::ClientMetric::Label>;
+
+/// Collects samples. Those of one name must be added in a row.
+class Exposition {
+public:
+    /// A name that ends in "_total" is a counter, and any other a gauge.
+    template <typename Number>
+    void add(const std::string& name, const char* help, Number value, Labels labels = {}) {
+        if (families_.empty() || families_.back().name != "txgate_" + name) {
+            const auto type = name.ends_with("_total") ? prometheus::MetricType::Counter
+                                                       : prometheus::MetricType::Gauge;
+            families_.push_back({"txgate_" + name, help, type, {}});
+        }
+        prometheus::ClientMetric& sample = families_.back().metric.emplace_back();
+        sample.label = std::move(labels);
+        sample.counter.value = sample.gauge.value = static_cast<double>(value);
+    }
+
+    void add_by_rule(const std::string& name, const char* help, const RuleCounts& counts) {
+        for (const Rule rule : kRules) {
+            add(name, help, counts[rule], {{"rule", std::string(rule_name(rule))}});
+        }
+    }
+
+    [[nodiscard]] std::string text() const {
+        return prometheus::TextSerializer().Serialize(families_);
+    }
+
+private:
+    std::vector<prometheus::MetricFamily> families_;
+};
+
+}  // namespace
+
+std::string to_prometheus_text(const GateStatus& status) {
+    const Counters& counters = status.counters;
+    const LoadFactors& factors = status.outlook.conditions.load.factors;
+    Exposition out;
+    out.add("admitted_total", "Transactions that passed every rule or were exempt.",
+            counters.admitted);
+    out.add("exempt_total", "Transactions from exempt senders.", counters.exempt);
+    out.add("undone_total", "Admissions that the host undid.", counters.undone);
+    out.add_by_rule("refused_total", "Transactions refused.", counters.refused);
+    out.add_by_rule("would_refuse_total", "Transactions admitted only because of a dry run.",
+                    counters.would_refuse);
+    for (const auto& [source, factor] : {std::pair("local", factors.local),
+                                         {"remote", factors.remote},
+                                         {"cluster", factors.cluster}}) {
+        out.add("load_factor", "Load as a multiplier of the price.",
+                static_cast<double>(factor) / kLoadBase, {{"source", source}});
+    }
+    out.add("required_gas_price_wei", "The gas price that an ordinary client must pay.",
+            to_double(status.outlook.rules->required_price(false)));
+    out.add("accounts", "Accounts in the table.", status.accounts);
+    out.add("evictions_total", "Accounts evicted from a full table.", status.evictions);
+    if (status.store) {
+        out.add("store_healthy", "1 while the state directory can be written.",
+                status.store->error.empty());
+        out.add("store_flushes_total", "Batches written to the state directory.",
+                status.store->flushes);
+        out.add("store_failures_total", "Batches that could not be written.",
+                status.store->failures);
+    }
+    return out.text();
+}
+
+}  // namespace txgate

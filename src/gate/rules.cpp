@@ -1,0 +1,29 @@
+#include "gate/rules.hpp"
+
+namespace txgate {
+
+Settings::Settings(Config source)
+    : config(std::move(source)),
+      exempt_senders(config.exempt_senders.begin(), config.exempt_senders.end()) {
+    config.fee.load.compat = config.compat;
+    if (!config.quota_overrides.empty()) {
+        overrides = std::make_shared<QuotaOverrides>(config.quota_overrides.begin(),
+                                                     config.quota_overrides.end());
+    }
+}
+
+Rules::Rules(std::shared_ptr<const Settings> new_settings,
+             const std::optional<ChainHead>& known_head, const LoadDriver& load)
+    : settings(std::move(new_settings)) {
+    head.gas_limit = config().quota.assumed_gas_limit;
+    head = known_head.value_or(head);
+    quota = quota_for(head.gas_limit);
+    floor = FeeFloor(config().fee, head.min_gas_price, load);
+}
+
+QuotaRules Rules::quota_for(std::uint64_t block_gas_limit) const {
+    return {quota_limits(config().quota, block_gas_limit), config().quota.max_accounts,
+            config().compat, settings->overrides};
+}
+
+}  // namespace txgate

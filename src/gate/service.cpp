@@ -1,0 +1,97 @@
+#include "gate/service.hpp"
+
+#include <filesystem>
+
+#include "base/text.hpp"
+#include "gate/control_commands.hpp"
+#include "gate/control_socket.hpp"
+
+namespace txgate {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string normal_path(const std::string& path) {
+    return path.empty() ? "" : fs::weakly_canonical(fs::absolute(path) / "").string();
+}
+
+}  // namespace
+
+GateService::GateService(ConfigSource source, Role role, const GateOptions& options)
+    : role_(role), log_(options.log), source_(std::move(source)) {
+    Config config = load_config(source_);
+    if (!source_.file.empty()) {
+        // The host may change its working directory before a reload.
+        source_.file = fs::absolute(source_.file);
+    }
+    if (config.state_dir.empty()) {
+        gate_ = std::make_unique<Gate>(std::move(config), options);
+        return;
+    }
+
+    db_ = std::make_unique<StateDb>(
+        config.state_dir, role == Role::kInspectStopped ? StateAccess::kRead : StateAccess::kWrite);
+    state_dir_ = config.state_dir;
+    const StateContents stored = db_->read();
+    if (!is_live() && source_.file.empty()) {
+        source_.toml_text = Gate::stored_config(stored);
+        config = load_config(source_);
+    }
+    try {
+        gate_ = std::make_unique<Gate>(std::move(config), options, stored);
+    } catch (const InputError& error) {
+        db_->directory().fail_as_damaged(error.what());
+    }
+    if (role != Role::kInspectStopped) {
+        writer_ = std::make_unique<StateWriter>(
+            *db_, [this] { return gate_->take_changes(); }, log_);
+    }
+    if (is_live()) {
+        control_server_ = std::make_unique<ControlServer>(
+            db_->directory(),
+            [this](std::string_view request) { return run_command(*this, request); });
+    }
+}
+
+GateService::~GateService() = default;
+
+void GateService::reload(const ConfigSource& change) {
+    {
+        const std::lock_guard lock(source_mutex_);
+        ConfigSource source = source_;
+        if (!change.file.empty()) {
+            source.file = fs::absolute(change.file);
+            // On a stopped gate the text is only the stored copy of an earlier file.
+            source.toml_text = is_live() ? source.toml_text : "";
+        }
+        if (!change.toml_text.empty()) {
+            source.toml_text = change.toml_text;
+        }
+        source.settings.insert(source.settings.end(), change.settings.begin(),
+                               change.settings.end());
+        Config config = load_config(source);
+        const std::string& asked = config.state_dir;
+        if (!asked.empty() && asked != state_dir_ &&
+            (!db_ || normal_path(asked) != normal_path(db_->directory().path()))) {
+            throw ConfigError("state.dir cannot change to " + quote(asked) + " without a restart");
+        }
+        gate_->reconfigure(std::move(config));
+        source_ = std::move(source);
+    }
+    log_(LogLevel::kInfo, "config reloaded");
+}
+
+void GateService::flush() {
+    if (writer_) {
+        writer_->flush();
+    }
+}
+
+std::optional<StoreHealth> GateService::store_health() const {
+    if (!db_) {
+        return std::nullopt;
+    }
+    return writer_ ? writer_->health() : StoreHealth{};
+}
+
+}  // namespace txgate

@@ -1,0 +1,64 @@
+# shellcheck shell=bash disable=SC2034
+# Machine set-up shared by tools/run, tools/test, tools/lint and tools/fuzz. Source it.
+# Everything that it prints goes to stderr.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# "Debian 12 name|name on later Debian and Ubuntu" where they differ.
+build_packages=(
+    g++ cmake ninja-build pkg-config 'libboost1.81-dev|libboost-dev' libleveldb-dev libsnappy-dev
+    libcli11-dev libsecp256k1-dev libcrypto++-dev libsimdjson-dev libtomlplusplus-dev libfmt-dev
+    libarchive-dev zlib1g-dev prometheus-cpp-dev
+)
+test_packages=(
+    'libboost-test1.81-dev|libboost-test-dev' librapidcheck-dev libbenchmark-dev python3 git
+    zstd file dpkg-dev
+)
+
+os_release() { sed -n "s/^$1=//p" /etc/os-release 2>/dev/null | tr -d '"'; }
+
+package_name() {
+    if [[ $(os_release VERSION_CODENAME) == bookworm ]]; then echo "${1%|*}"; else echo "${1#*|}"; fi
+}
+
+# Installs those of the given packages that are missing. Only then does it use sudo.
+install_packages() {
+    local entry name missing=() sudo=()
+    if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+        [[ -f $root/build/build.ninja ]] && return
+        echo "No apt here. If the build fails, install your system's equivalents of:" >&2
+        printf '  %s\n' "${@#*|}" >&2
+        return
+    fi
+    for entry in "$@"; do
+        name=$(package_name "$entry")
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$name" 2>/dev/null) == installed ]] ||
+            missing+=("$name")
+    done
+    ((${#missing[@]} == 0)) && return
+    echo "Installing ${missing[*]}" >&2
+    ((EUID == 0)) || sudo=(sudo)
+    "${sudo[@]}" apt-get update -qq >&2
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2
+}
+
+preset_folder() { if [[ $1 == release ]]; then echo "$root/build"; else echo "$root/build/$1"; fi; }
+
+# build PRESET TESTS(ON|OFF) [TARGET...]. Tests, once on, stay on. Silent when nothing is stale.
+build() {
+    local preset=$1 tests=$2 folder
+    shift 2
+    folder=$(preset_folder "$preset")
+    mkdir -p "$folder"
+    (
+        # Two scripts started at once must not build in one folder together.
+        if command -v flock >/dev/null; then flock 9; fi
+        if [[ ! -f $folder/build.ninja ]] ||
+            { [[ $tests == ON ]] && ! grep -q '^TXGATE_BUILD_TESTS:BOOL=\(ON\|TRUE\)' "$folder/CMakeCache.txt"; }; then
+            cmake -S "$root" --preset "$preset" -DTXGATE_BUILD_TESTS="$tests" --log-level=WARNING
+        fi
+        ninja -C "$folder" -j "$(getconf _NPROCESSORS_ONLN)" "$@" |
+            sed -u '/^ninja: \(Entering\|no work\)/d; /Re-checking globbed/d'
+    ) 9>"$folder/.lock" >&2 </dev/null
+}
