@@ -22,6 +22,9 @@ struct Bid {
     }
 };
 
+/// Stands for an operation's name in the throttles. 0 leaves it to the gate to class a transaction.
+using OperationId = std::uint32_t;
+
 struct TxFacts {
     Address from{};
     /// None for a contract creation.
@@ -32,6 +35,9 @@ struct TxFacts {
     std::uint8_t type = 0;
     /// From a client that the operator trusts: it gets the fee floor's discount.
     bool privileged = false;
+    /// Uses the high-volume throttle buckets, if any of them lists its operation.
+    bool high_volume = false;
+    OperationId operation = 0;
     std::uint64_t nonce = 0;
     /// The nonce that the pool expects next from this sender.
     std::uint64_t pending_nonce = 0;

@@ -12,6 +12,12 @@ inline constexpr TimeMs kSecondMs = 1000;
 inline constexpr TimeMs kMinuteMs = 60 * kSecondMs;
 inline constexpr TimeMs kHourMs = 60 * kMinuteMs;
 
+/// Nanoseconds, which only the throttles count in.
+using TimeNs = std::int64_t;
+
+inline constexpr TimeNs kMillisecondNs = 1'000'000;
+inline constexpr TimeNs kSecondNs = 1000 * kMillisecondNs;
+
 /// The latest moment that txgate accepts (in the year 2255): its nanoseconds still fit 63 bits.
 inline constexpr TimeMs kMaxTimeMs = 9'000'000'000'000;
 

@@ -40,7 +40,7 @@ private:
 
     /// The records have no separators, so after a bad header there is no finding the next.
     ByteView next_record() {
-        constexpr std::uint64_t kSignatureBytes = 56;
+        constexpr std::uint64_t kLeastFields = 9;
         const ByteView start = as_bytes(bytes_.peek(rlp::kMaxHeaderBytes));
         if (start.empty()) {
             return {};
@@ -49,7 +49,7 @@ private:
             throw InputError("the file is truncated");
         }
         const rlp::Header header = rlp::read_header(start);
-        if (header.payload_bytes < kSignatureBytes || header.payload_bytes > kMaxLineBytes) {
+        if (header.payload_bytes < kLeastFields || header.payload_bytes > kMaxLineBytes) {
             throw InputError(
                 fmt::format("no transaction is {} bytes long. The file is damaged, or "
                             "is not a geth journal",

@@ -215,12 +215,16 @@ Event event_from_hex(std::string_view text) {
     if (!bytes) {
         throw InputError(quote(text) + " is not a raw transaction in hex");
     }
-    if (bytes->size() == sizeof(TxHash)) {
+    try {
+        return event_from_envelope(*bytes);
+    } catch (const InputError&) {
+        if (bytes->size() != sizeof(TxHash)) {
+            throw;
+        }
         throw InputError(quote(text) +
                          " looks like a hash. Fetch the transaction itself with "
                          "eth_getRawTransactionByHash");
     }
-    return event_from_envelope(*bytes);
 }
 
 Event event_from_row(const Row& row, const RowStyle& style, Context& context) {

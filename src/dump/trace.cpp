@@ -50,6 +50,7 @@ Tx read_tx(const json::Value& line) {
     }
     facts.to_is_contract = flag(line, "to_is_contract");
     facts.privileged = flag(line, "privileged");
+    facts.high_volume = flag(line, "high_volume");
     facts.nonce = line["nonce"].uint64();
     const json::Value* account_nonce = line.find("account_nonce");
     facts.pending_nonce = account_nonce != nullptr ? account_nonce->uint64() : facts.nonce;
@@ -156,6 +157,9 @@ std::string trace_line(TimeMs time_ms, const Tx& tx, const ChainHead& head) {
     }
     if (facts.privileged) {
         line.add("privileged", true);
+    }
+    if (facts.high_volume) {
+        line.add("high_volume", true);
     }
     if (tx.hash) {
         line.add("hash", to_hex(*tx.hash));

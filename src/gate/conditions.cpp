@@ -3,29 +3,6 @@
 namespace txgate {
 namespace {
 
-/// The abandoned timelines, then the current one.
-json::Array write(const SteadyTime& time) {
-    std::vector<SteadyTime::Timeline> timelines = time.abandoned;
-    timelines.push_back(time.current);
-    json::Array list;
-    for (const auto& [caller_ms, offset_ms] : timelines) {
-        list.add(json::Object().add("caller_ms", caller_ms).add("offset_ms", offset_ms));
-    }
-    return list;
-}
-
-SteadyTime read_time(const json::Value& list) {
-    SteadyTime time;
-    for (const json::Value& timeline : list) {
-        time.current = {timeline["caller_ms"].int64(), timeline["offset_ms"].int64()};
-        time.abandoned.push_back(time.current);
-    }
-    if (!time.abandoned.empty()) {
-        time.abandoned.pop_back();
-    }
-    return time;
-}
-
 json::Object write(const Traffic& traffic) {
     return json::Object()
         .add("transactions", traffic.transactions)
@@ -89,6 +66,28 @@ LoadDriver read_load(const json::Value& source) {
 
 }  // namespace
 
+json::Array to_json(const SteadyTime& time) {
+    std::vector<SteadyTime::Timeline> timelines = time.abandoned;
+    timelines.push_back(time.current);
+    json::Array list;
+    for (const auto& [caller_ms, offset_ms] : timelines) {
+        list.add(json::Object().add("caller_ms", caller_ms).add("offset_ms", offset_ms));
+    }
+    return list;
+}
+
+SteadyTime steady_time_from_json(const json::Value& list) {
+    SteadyTime time;
+    for (const json::Value& timeline : list) {
+        time.current = {timeline["caller_ms"].int64(), timeline["offset_ms"].int64()};
+        time.abandoned.push_back(time.current);
+    }
+    if (!time.abandoned.empty()) {
+        time.abandoned.pop_back();
+    }
+    return time;
+}
+
 json::Object to_json(const ChainHead& head) {
     return json::Object()
         .add("number", head.number)
@@ -108,8 +107,8 @@ std::string to_json(const Conditions& conditions) {
     if (conditions.head) {
         object.add("head", to_json(*conditions.head));
     }
-    return object.add("quota_time", write(conditions.quota_time))
-        .add("load_time", write(conditions.load_time))
+    return object.add("quota_time", to_json(conditions.quota_time))
+        .add("load_time", to_json(conditions.load_time))
         .add("load", write(conditions.load))
         .add("last_clean_ms", conditions.last_clean_ms)
         .add("last_decision_gas_limit", conditions.last_decision_gas_limit)
@@ -124,8 +123,8 @@ Conditions conditions_from_json(std::string_view text) {
     if (const json::Value* head = source.find("head")) {
         conditions.head = head_from_json(*head);
     }
-    conditions.quota_time = read_time(source["quota_time"]);
-    conditions.load_time = read_time(source["load_time"]);
+    conditions.quota_time = steady_time_from_json(source["quota_time"]);
+    conditions.load_time = steady_time_from_json(source["load_time"]);
     conditions.load = read_load(source["load"]);
     conditions.last_clean_ms = source["last_clean_ms"].int64();
     if (const json::Value* gas_limit = source.find("last_decision_gas_limit")) {

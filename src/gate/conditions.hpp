@@ -5,7 +5,7 @@
 
 #include "json/reader.hpp"
 #include "json/writer.hpp"
-#include "policy/load_driver.hpp"
+#include "policy/fee_floor.hpp"
 #include "policy/steady_time.hpp"
 
 namespace txgate {
@@ -20,6 +20,8 @@ struct Conditions {
     SteadyTime quota_time;
     SteadyTime load_time;
     LoadDriver load;
+    /// As the throttles showed it when the clock last moved. They store it themselves.
+    Congestion congestion;
     /// On the quota clock. 0 until the first decision.
     TimeMs last_clean_ms = 0;
     /// The block gas limit at the latest decision, which the cleaner uses with `compat`.
@@ -27,6 +29,10 @@ struct Conditions {
     /// See AccountTable. Minus infinity is stored as none.
     std::optional<double> forgotten_empty_at_ms;
 };
+
+/// The abandoned timelines, then the current one.
+json::Array to_json(const SteadyTime& time);
+SteadyTime steady_time_from_json(const json::Value& list);
 
 json::Object to_json(const ChainHead& head);
 ChainHead head_from_json(const json::Value& head);

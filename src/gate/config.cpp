@@ -12,6 +12,7 @@
 #include "base/text.hpp"
 #include "base/wei.hpp"
 #include "gate/config_keys.hpp"
+#include "gate/throttle_file.hpp"
 
 namespace txgate {
 namespace {
@@ -97,6 +98,13 @@ struct FieldReader {
             expected(R"("plain" or "weighted")");
         }
         *value = text == "plain" ? PriceAverage::kPlain : PriceAverage::kWeighted;
+    }
+    void operator()(std::vector<CongestionLevel>* value) const {
+        const auto levels = parse_congestion_levels(scalar_text(node));
+        if (!levels) {
+            expected(R"(rising pairs of a percentage and a multiplier, as in "90,10x,95,25x")");
+        }
+        *value = *levels;
     }
     void operator()(std::set<Address>* addresses) const {
         addresses->clear();
@@ -224,7 +232,7 @@ private:
 
 }  // namespace
 
-Config load_config(const ConfigSource& source) {
+Config load_config_keys(const ConfigSource& source) {
     Config config;
     if (!source.file.empty()) {
         try {
@@ -241,6 +249,28 @@ Config load_config(const ConfigSource& source) {
     if (!source.state_dir.empty()) {
         config.state_dir = source.state_dir;
     }
+    if (std::string& path = config.throttle.definitions_path; !path.empty()) {
+        path = fs::absolute(path);
+    }
+    return config;
+}
+
+Config load_config(const ConfigSource& source) {
+    Config config = load_config_keys(source);
+    ThrottleConfig& throttle = config.throttle;
+    if (throttle.definitions_path.empty()) {
+        return config;
+    }
+    try {
+        const auto known = source.known_files.find(throttle.definitions_path);
+        throttle.definitions_text = known != source.known_files.end()
+                                        ? known->second
+                                        : read_text_file(throttle.definitions_path);
+    } catch (const InputError& error) {
+        throw ConfigError(std::string("throttle.definitions: ") + error.what());
+    }
+    throttle.buckets =
+        load_buckets(throttle.definitions_text, throttle.definitions_path, throttle.capacity_split);
     return config;
 }
 

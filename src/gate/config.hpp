@@ -10,8 +10,24 @@
 #include "policy/fee_floor.hpp"
 #include "policy/price_tracker.hpp"
 #include "policy/quota.hpp"
+#include "policy/throttles.hpp"
 
 namespace txgate {
+
+struct ThrottleConfig {
+    /// An absolute path, or empty for no buckets.
+    std::string definitions_path;
+    /// The content of that file, and what it defines.
+    std::string definitions_text;
+    std::vector<BucketDefinition> buckets;
+    std::uint64_t capacity_split = 1;
+    /// 0 turns either one off.
+    std::uint64_t gas_per_second = 0;
+    std::uint64_t execution_gas_per_second = 0;
+    CongestionOptions congestion;
+
+    [[nodiscard]] bool limits_admission() const { return !buckets.empty() || gas_per_second != 0; }
+};
 
 struct Config {
     bool compat = false;
@@ -21,6 +37,7 @@ struct Config {
     PriceAverage price_average = PriceAverage::kPlain;
     std::map<Address, double> quota_overrides;
     FeeOptions fee;
+    ThrottleConfig throttle;
     /// Empty for a gate that lives in memory only.
     std::string state_dir;
 };
@@ -40,10 +57,15 @@ struct ConfigSource {
     std::vector<Setting> settings;
     /// If not empty, it stands for state.dir.
     std::string state_dir;
+    /// Definitions files that need not be read: their content by path.
+    std::map<std::string, std::string> known_files{};
 };
 
 /// Throws ConfigError that names the file, the line and the key.
 Config load_config(const ConfigSource& source);
+
+/// The same, without reading the file that throttle.definitions names.
+Config load_config_keys(const ConfigSource& source);
 
 /// Commented TOML that loads as the same config.
 std::string to_toml(const Config& config);

@@ -6,6 +6,7 @@ std::vector<ConfigKey> config_keys(Config& config) {
     constexpr std::uint64_t kLargest = INT64_MAX;
     QuotaOptions& quota = config.quota;
     LoadOptions& load = config.fee.load;
+    ThrottleConfig& throttle = config.throttle;
     return {
         {"compat", &config.compat,
          "Follow RSKj, rippled and Hedera exactly where txgate differs from them by default."},
@@ -41,6 +42,22 @@ std::vector<ConfigKey> config_keys(Config& config) {
          "The same for gas limits."},
         {"fee.max_hold_seconds", CountField{&load.max_hold_seconds, 0, 3600},
          "How long the floor may stay up while a lower one would admit more than a target."},
+
+        {"throttle.definitions", PathField{&throttle.definitions_path},
+         "A JSON file of buckets that all senders share. Empty sets none."},
+        {"throttle.capacity_split", CountField{&throttle.capacity_split, 1, 1'000'000},
+         "The number of nodes that share those buckets' rates."},
+        {"throttle.gas_per_second", CountField{&throttle.gas_per_second, 0, kLargest},
+         "The gas limits of contract transactions that may be admitted in a second. 0 sets no "
+         "limit."},
+        {"throttle.execution_gas_per_second",
+         CountField{&throttle.execution_gas_per_second, 0, kLargest},
+         "The gas that a block builder may reserve in a second. 0 sets no limit."},
+        {"throttle.congestion_multipliers", &throttle.congestion.levels,
+         "Pairs of how full a throttle is, in percent, and the price multiplier. Empty sets none."},
+        {"throttle.min_congestion_period_seconds",
+         CountField{&throttle.congestion.min_period_seconds, 0, 1'000'000},
+         "How long a throttle must stay that full before its multiplier applies."},
 
         {"state.dir", PathField{&config.state_dir},
          "The directory that keeps quotas across restarts. Empty keeps them in memory only."},

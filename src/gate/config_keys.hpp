@@ -23,8 +23,9 @@ struct PathField {
     std::string* value;
 };
 
-using ConfigField = std::variant<bool*, CountField, NumberField, Amount*, PathField, PriceAverage*,
-                                 std::set<Address>*, std::map<Address, double>*>;
+using ConfigField =
+    std::variant<bool*, CountField, NumberField, Amount*, PathField, PriceAverage*,
+                 std::vector<CongestionLevel>*, std::set<Address>*, std::map<Address, double>*>;
 
 struct ConfigKey {
     std::string_view name;

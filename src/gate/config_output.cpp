@@ -2,6 +2,7 @@
 
 #include "base/hex.hpp"
 #include "gate/config_keys.hpp"
+#include "gate/throttle_file.hpp"
 
 namespace txgate {
 namespace {
@@ -24,6 +25,9 @@ struct TomlField {
     }
     std::string operator()(const PathField& field) const { return string(*field.value); }
     std::string operator()(const PriceAverage* value) const { return string(name_of(*value)); }
+    std::string operator()(const std::vector<CongestionLevel>* levels) const {
+        return string(to_text(*levels));
+    }
     std::string operator()(const std::set<Address>* addresses) const {
         std::string items;
         for (const Address& address : *addresses) {
@@ -45,6 +49,9 @@ struct JsonField {
     json::Text operator()(const bool* value) const { return *value; }
     json::Text operator()(const Amount* value) const { return *value; }
     json::Text operator()(const PriceAverage* value) const { return name_of(*value); }
+    json::Text operator()(const std::vector<CongestionLevel>* levels) const {
+        return to_text(*levels);
+    }
     json::Text operator()(const std::set<Address>* addresses) const {
         json::Array list;
         for (const Address& address : *addresses) {

@@ -152,7 +152,7 @@ std::string run_command(GateService& service, std::string_view request) {
 }
 
 CommandResult send_command(const ConfigSource& source, const Command& command) {
-    const std::string state_dir = load_config(source).state_dir;
+    const std::string state_dir = load_config_keys(source).state_dir;
     if (state_dir.empty()) {
         throw ConfigError("name the gate with --state DIR, or with state.dir in --config FILE");
     }

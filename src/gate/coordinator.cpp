@@ -12,11 +12,14 @@ Moment::Reading advance_clock(SteadyTime& time, TimeMs caller_ms, TimeMs patienc
 
 }  // namespace
 
-Coordinator::Coordinator(Config config, Conditions conditions, Lanes& lanes)
+Coordinator::Coordinator(Config config, Conditions conditions, Lanes& lanes,
+                         SharedThrottles& throttles)
     : lanes_(lanes),
+      throttles_(throttles),
       settings_(std::make_shared<Settings>(std::move(config))),
       conditions_(std::move(conditions)),
       tracker_(settings_->config.price_average) {
+    conditions_.congestion = throttles_.advance(conditions_.load_time.now_ms());
     collect_meters(conditions_.load.second);
     publish();
 }
@@ -32,15 +35,21 @@ Moment Coordinator::advance_locked(TimeMs caller_ms) {
     const Moment moment{
         caller_ms, advance_clock(conditions_.quota_time, valid_ms, Conditions::kQuotaPatienceMs),
         advance_clock(conditions_.load_time, valid_ms, Conditions::kLoadPatienceMs)};
+    bool prices_moved = false;
+    if (settings_->config.throttle.limits_admission()) {
+        const Congestion congestion = throttles_.advance(moment.load.now_ms);
+        prices_moved = std::exchange(conditions_.congestion, congestion) != congestion;
+    }
     if (moment.load.now_ms >= next_load_step_ms_) {
         LoadDriver& load = conditions_.load;
         const bool was_at_rest = load.factors.highest() == kLoadBase;
         collect_meters(moment.load.now_ms / kSecondMs);
         load.advance(moment.load.now_ms, settings_->config.fee.load);
         next_load_step_ms_ = load.next_step_ms();
-        if (!was_at_rest || load.factors.highest() != kLoadBase) {
-            publish();
-        }
+        prices_moved = prices_moved || !was_at_rest || load.factors.highest() != kLoadBase;
+    }
+    if (prices_moved) {
+        publish();
     }
     return moment;
 }
@@ -53,7 +62,7 @@ void Coordinator::collect_meters(std::int64_t second) {
 }
 
 void Coordinator::publish() {
-    rules_ = std::make_shared<Rules>(settings_, conditions_.head, conditions_.load);
+    rules_ = std::make_shared<Rules>(settings_, conditions_);
     lanes_.for_each([&](Lane& lane) { lane.rules = rules_; });
 }
 
@@ -99,6 +108,11 @@ void Coordinator::report_overload(bool overloaded, TimeMs caller_ms) {
     conditions_.load.report_overload(overloaded);
 }
 
+void Coordinator::forget_host_overload() {
+    const std::lock_guard lock(mutex_);
+    conditions_.load.report_overload(false);
+}
+
 void Coordinator::report_factor(LoadSource source, std::string_view peer, std::uint32_t factor,
                                 TimeMs caller_ms) {
     constexpr std::size_t kMaxPeerBytes = 256;
@@ -115,6 +129,8 @@ void Coordinator::reconfigure(Config config) {
     if (settings->config.price_average != settings_->config.price_average) {
         tracker_ = PriceTracker(settings->config.price_average);
     }
+    throttles_.reconfigure(settings->config);
+    conditions_.congestion = throttles_.advance(conditions_.load_time.now_ms());
     settings_ = std::move(settings);
     publish();
 }
@@ -140,7 +156,9 @@ Outlook Coordinator::outlook(TimeMs caller_ms) {
     outlook.quota_ms = valid_ms + ahead.quota_time.current.offset_ms;
     ahead.load_time.advance(valid_ms, Conditions::kLoadPatienceMs);
     ahead.load.advance(ahead.load_time.now_ms(), outlook.rules->config().fee.load);
-    outlook.rules = std::make_shared<Rules>(outlook.rules->settings, ahead.head, ahead.load);
+    std::tie(ahead.congestion, outlook.throttles) =
+        throttles_.outlook(ahead.load_time.now_ms(), valid_ms);
+    outlook.rules = std::make_shared<Rules>(outlook.rules->settings, ahead);
     return outlook;
 }
 

@@ -1,7 +1,8 @@
 // The slow half of a gate. It keeps the clocks, the head, the load and the config under one lock,
 // and hands the rules that follow from them to the lanes. It is thread-safe.
 //
-// Lock order: this, then a lane, then a shard. So a thread that holds a lane never calls it.
+// Lock order: this, then a lane, then a shard or the throttles.
+// So a thread that holds a lane never calls it.
 #pragma once
 
 #include "gate/conditions.hpp"
@@ -15,11 +16,12 @@ struct Outlook {
     std::shared_ptr<const Rules> rules;
     /// The moment on the quota clock. Unlike a decision's, it may lie in the past.
     TimeMs quota_ms = 0;
+    ThrottleUse throttles{};
 };
 
 class Coordinator {
 public:
-    Coordinator(Config config, Conditions conditions, Lanes& lanes);
+    Coordinator(Config config, Conditions conditions, Lanes& lanes, SharedThrottles& throttles);
 
     /// Whether advance() would give the same moment again.
     [[nodiscard]] bool is_current(const Moment& moment, TimeMs caller_ms) const {
@@ -36,6 +38,7 @@ public:
     void set_head(const ChainHead& head);
     void add_block(const MinedBlock& block);
     void report_overload(bool overloaded, TimeMs caller_ms);
+    void forget_host_overload();
     void report_factor(LoadSource source, std::string_view peer, std::uint32_t factor,
                        TimeMs caller_ms);
     void reconfigure(Config config);
@@ -51,6 +54,7 @@ private:
     void publish();
 
     Lanes& lanes_;
+    SharedThrottles& throttles_;
     alignas(64) std::atomic<TimeMs> latest_caller_ms_ = -1;
     alignas(64) mutable std::mutex mutex_;
     std::shared_ptr<const Settings> settings_;

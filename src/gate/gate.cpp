@@ -9,10 +9,18 @@ namespace {
 
 constexpr std::string_view kConditionsRecord = "conditions";
 constexpr std::string_view kConfigRecord = "config";
+constexpr std::string_view kThrottlesRecord = "throttles";
+constexpr std::string_view kDefinitionsRecord = "throttle_definitions";
+
+/// Empty if there is none.
+std::string stored_record(const StateContents& stored, std::string_view name) {
+    const auto record = stored.records.find(name);
+    return record == stored.records.end() ? "" : record->second;
+}
 
 Conditions stored_conditions(const StateContents& stored) {
-    const auto record = stored.records.find(kConditionsRecord);
-    return record == stored.records.end() ? Conditions() : conditions_from_json(record->second);
+    const std::string record = stored_record(stored, kConditionsRecord);
+    return record.empty() ? Conditions() : conditions_from_json(record);
 }
 
 void prefetch_accounts(const AccountTable& accounts, const TxFacts& tx) {
@@ -20,6 +28,21 @@ void prefetch_accounts(const AccountTable& accounts, const TxFacts& tx) {
     if (tx.to && !tx.to_is_contract) {
         accounts.prefetch(*tx.to);
     }
+}
+
+bool passes_fee_floor(const TxFacts& tx, Lane& lane, Verdict& verdict) {
+    const FeeFloor& floor = lane.rules->floor;
+    verdict.required_price = floor.required(tx.privileged);
+    if (verdict.price >= *verdict.required_price) {
+        return true;
+    }
+    if (floor.passes_next_lower(verdict.price, tx.privileged)) {
+        lane.meter.nearly_admitted.add(Traffic::of(tx));
+    }
+    if (const auto passes_ms = floor.passes_at_ms(verdict.price, tx.privileged)) {
+        verdict.retry_after_ms = lane.moment.load.wait_until(*passes_ms);
+    }
+    return false;
 }
 
 }  // namespace
@@ -30,7 +53,8 @@ Gate::Gate(Config config, GateOptions options, const StateContents& stored)
 Gate::Gate(Config config, GateOptions options, const StateContents& stored, Conditions conditions)
     : options_(std::move(options)),
       accounts_(config.quota.max_accounts, options_.hash_seed),
-      coordinator_(std::move(config), conditions, lanes_),
+      throttles_(config, stored_record(stored, kThrottlesRecord)),
+      coordinator_(std::move(config), conditions, lanes_, throttles_),
       last_decision_gas_limit_(conditions.last_decision_gas_limit.value_or(kNoDecision)),
       next_shard_to_clean_(accounts_.shard_count()) {
     for (const StoredAccount& account : stored.accounts) {
@@ -58,11 +82,22 @@ void Gate::admit(std::span<const TxFacts> txs, std::span<Verdict> verdicts, Time
     {
         Lane& lane = lanes_.of_this_thread();
         const auto lock = enter(lane, now_ms);
+        const bool is_batch = txs.size() > 1;
+        if (is_batch) {
+            lane.batch.start(txs);
+        }
         for (std::size_t i = 0; i < txs.size(); ++i) {
             if (i + kLookahead < txs.size()) {
                 prefetch_accounts(accounts_, txs[i + kLookahead]);
             }
-            decide(txs[i], lane, verdicts[i]);
+            if (is_batch && lane.batch.may_share_sender(txs[i])) {
+                decide(lane.batch.updated(txs[i]), lane, verdicts[i]);
+                if (verdicts[i].admit) {
+                    lane.batch.note_admitted(txs[i]);
+                }
+            } else {
+                decide(txs[i], lane, verdicts[i]);
+            }
             refused = verdicts[i].rule ? i : refused;
         }
     }
@@ -113,35 +148,61 @@ std::optional<Rule> Gate::first_refusal(const TxFacts& tx, Lane& lane, Verdict& 
     if (rules.config().quota.enabled) {
         verdict.cost = virtual_gas_cost(tx, rules.head);
     }
-    if (rules.config().fee.enabled) {
-        verdict.required_price = rules.floor.required(tx.privileged);
-        if (verdict.price < *verdict.required_price) {
-            if (rules.floor.passes_next_lower(verdict.price, tx.privileged)) {
-                lane.meter.nearly_admitted.add(Traffic::of(tx));
-            }
-            if (const auto passes_ms = rules.floor.passes_at_ms(verdict.price, tx.privileged)) {
-                verdict.retry_after_ms =
-                    std::max<TimeMs>(1, lane.moment.load.wait_until(*passes_ms));
-            }
-            return Rule::kFee;
-        }
+    if (rules.config().fee.enabled && !passes_fee_floor(tx, lane, verdict)) {
+        return Rule::kFee;
     }
+    std::optional<double> balance_before;
     if (verdict.cost) {
-        if (last_decision_gas_limit_.load(std::memory_order_relaxed) != rules.head.gas_limit) {
-            last_decision_gas_limit_ = rules.head.gas_limit;
-        }
-        const QuotaOutcome outcome =
-            ledger_.charge(tx, verdict.cost->virtual_gas, rules.quota, lane.moment.quota.now_ms,
-                           verdict.receipt.quota);
-        verdict.balance = outcome.balance;
+        const QuotaOutcome outcome = charge_quota(tx, verdict.cost->virtual_gas, lane, verdict);
         if (!outcome.admitted) {
-            if (outcome.passes_at_ms) {
-                verdict.retry_after_ms = lane.moment.quota.wait_until(*outcome.passes_at_ms);
-            }
             return Rule::kQuota;
         }
+        balance_before = outcome.balance_before;
     }
-    return std::nullopt;
+    if (!rules.config().throttle.limits_admission()) {
+        return std::nullopt;
+    }
+    const ThrottleOutcome outcome =
+        throttles_.take(tx, lane.moment.load.now_ms, verdict.receipt.throttle);
+    if (outcome.admitted) {
+        return std::nullopt;
+    }
+    ledger_.undo(std::exchange(verdict.receipt.quota, {}), rules.quota);
+    verdict.balance = balance_before;
+    verdict.bucket = outcome.bucket;
+    if (outcome.passes_at_ms) {
+        verdict.retry_after_ms = lane.moment.load.wait_until(*outcome.passes_at_ms);
+    }
+    return outcome.by_gas ? Rule::kGasThrottle : Rule::kThrottle;
+}
+
+QuotaOutcome Gate::charge_quota(const TxFacts& tx, double cost, const Lane& lane,
+                                Verdict& verdict) {
+    const Rules& rules = *lane.rules;
+    if (last_decision_gas_limit_.load(std::memory_order_relaxed) != rules.head.gas_limit) {
+        last_decision_gas_limit_ = rules.head.gas_limit;
+    }
+    const QuotaOutcome outcome =
+        ledger_.charge(tx, cost, rules.quota, lane.moment.quota.now_ms, verdict.receipt.quota);
+    verdict.balance = outcome.balance;
+    if (outcome.passes_at_ms) {
+        verdict.retry_after_ms = lane.moment.quota.wait_until(*outcome.passes_at_ms);
+    }
+    return outcome;
+}
+
+Verdict Gate::reserve_execution_gas(std::uint64_t gas, TimeMs now_ms) {
+    const ThrottleOutcome outcome = throttles_.reserve_execution_gas(gas, now_ms);
+    Verdict verdict;
+    verdict.at_execution = true;
+    if (!outcome.admitted) {
+        verdict.admit = rules()->config().dry_run;
+        verdict.rule = Rule::kGasThrottle;
+    }
+    if (outcome.passes_at_ms) {
+        verdict.retry_after_ms = *outcome.passes_at_ms - now_ms;
+    }
+    return verdict;
 }
 
 void Gate::undo(Receipt& receipt) {
@@ -150,6 +211,7 @@ void Gate::undo(Receipt& receipt) {
     }
     Lane& lane = lanes_.of_this_thread();
     const std::lock_guard lock(lane.mutex);
+    throttles_.give_back(receipt.throttle);
     ledger_.undo(receipt.quota, lane.rules->quota);
     if (receipt.metered_second == lane.second) {
         lane.meter.admitted.add(receipt.metered, -1);
@@ -213,22 +275,29 @@ StateChanges Gate::take_changes() {
         conditions.last_decision_gas_limit = gas_limit;
     }
     conditions.forgotten_empty_at_ms = accounts_.forgotten_empty_at_ms();
-    if (std::string text = to_json(conditions); text != saved_conditions_) {
-        changes.records.emplace(kConditionsRecord, text);
-        saved_conditions_ = std::move(text);
-    }
+    const auto save = [&](std::string_view name, const std::string& text) {
+        if (std::string& saved = saved_records_[std::string(name)]; saved != text) {
+            changes.records.emplace(name, saved = text);
+        }
+    };
+    save(kConditionsRecord, to_json(conditions));
+    save(kThrottlesRecord, throttles_.save());
     if (auto settings = rules()->settings; settings != saved_settings_) {
         Config config = settings->config;
         config.state_dir.clear();
-        changes.records.emplace(kConfigRecord, to_toml(config));
+        save(kConfigRecord, to_toml(config));
+        save(kDefinitionsRecord, config.throttle.definitions_text);
         saved_settings_ = std::move(settings);
     }
     return changes;
 }
 
-std::string Gate::stored_config(const StateContents& stored) {
-    const auto record = stored.records.find(kConfigRecord);
-    return record == stored.records.end() ? "" : record->second;
+ConfigSource Gate::stored_config(const StateContents& stored) {
+    ConfigSource source;
+    source.toml_text = stored_record(stored, kConfigRecord);
+    source.known_files[load_config_keys(source).throttle.definitions_path] =
+        stored_record(stored, kDefinitionsRecord);
+    return source;
 }
 
 }  // namespace txgate

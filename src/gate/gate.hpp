@@ -25,7 +25,8 @@ public:
 
     Verdict admit(const TxFacts& tx, TimeMs now_ms);
 
-    /// The same as one admit() after another, and faster. REQUIRES: spans of equal size.
+    /// The same as one admit() after another, with the pool taking each admitted entry before the
+    /// next is looked up. REQUIRES: spans of equal size.
     void admit(std::span<const TxFacts> txs, std::span<Verdict> verdicts, TimeMs now_ms);
 
     /// Gives back what an admission took, for when the pool then refuses. It empties the receipt.
@@ -41,10 +42,19 @@ public:
     void report_overload(bool overloaded, TimeMs now_ms) {
         coordinator_.report_overload(overloaded, now_ms);
     }
+    /// For a live host at start-up: an overload that its last run reported is over.
+    void forget_host_overload() { coordinator_.forget_host_overload(); }
     void report_factor(LoadSource source, std::string_view peer, std::uint32_t factor,
                        TimeMs now_ms) {
         coordinator_.report_factor(source, peer, factor, now_ms);
     }
+
+    /// For TxFacts::operation. An id holds for the life of this gate.
+    OperationId operation_id(std::string_view name) { return throttles_.operation_id(name); }
+
+    /// The execution gas throttle, for a block builder: a verdict with no receipt.
+    Verdict reserve_execution_gas(std::uint64_t gas, TimeMs now_ms);
+    void refund_execution_gas(std::uint64_t gas) { throttles_.refund_execution_gas(gas); }
 
     /// Forgets every account that is full.
     void clean(TimeMs now_ms);
@@ -66,8 +76,8 @@ public:
     /// What has changed since the last call. REQUIRES: one caller at a time.
     StateChanges take_changes();
 
-    /// The config of the gate that wrote `stored`, as TOML.
-    static std::string stored_config(const StateContents& stored);
+    /// The config of the gate that wrote `stored`.
+    static ConfigSource stored_config(const StateContents& stored);
 
 private:
     Gate(Config config, GateOptions options, const StateContents& stored, Conditions conditions);
@@ -76,6 +86,7 @@ private:
     std::unique_lock<std::mutex> enter(Lane& lane, TimeMs now_ms);
     void decide(const TxFacts& tx, Lane& lane, Verdict& verdict);
     std::optional<Rule> first_refusal(const TxFacts& tx, Lane& lane, Verdict& verdict);
+    QuotaOutcome charge_quota(const TxFacts& tx, double cost, const Lane& lane, Verdict& verdict);
     void continue_cleaning(TimeMs quota_ms);
     void log_refusal(const TxFacts& tx, const Verdict& verdict, TimeMs now_ms);
 
@@ -83,6 +94,7 @@ private:
     AccountTable accounts_;
     QuotaLedger ledger_{accounts_};
     Lanes lanes_;
+    SharedThrottles throttles_;
     Coordinator coordinator_;
 
     static constexpr std::uint64_t kNoDecision = UINT64_MAX;
@@ -92,7 +104,7 @@ private:
     std::atomic<std::size_t> next_shard_to_clean_;
     std::atomic<std::int64_t> last_logged_second_ = -1;
 
-    std::string saved_conditions_;
+    StateRecords saved_records_;
     std::shared_ptr<const Settings> saved_settings_;
 };
 

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <mutex>
 
+#include "gate/batch_nonces.hpp"
 #include "gate/rules.hpp"
 #include "gate/verdict.hpp"
 
@@ -38,7 +39,9 @@ struct Moment {
         TimeMs lag_ms = 0;
 
         /// The caller's wait until this clock shows `time_ms`.
-        [[nodiscard]] TimeMs wait_until(TimeMs time_ms) const { return time_ms - now_ms + lag_ms; }
+        [[nodiscard]] TimeMs wait_until(TimeMs time_ms) const {
+            return std::max<TimeMs>(1, time_ms - now_ms + lag_ms);
+        }
     };
 
     TimeMs caller_ms = -1;
@@ -54,6 +57,7 @@ struct alignas(64) Lane {
     /// The second that `meter` belongs to.
     std::int64_t second = -1;
     Counters counters;
+    BatchNonces batch;
 };
 
 class Lanes {

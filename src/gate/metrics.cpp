@@ -59,6 +59,20 @@ std::string to_prometheus_text(const GateStatus& status) {
     }
     out.add("required_gas_price_wei", "The gas price that an ordinary client must pay.",
             to_double(status.outlook.rules->required_price(false)));
+    out.add("congestion_multiplier", "What full throttles multiply the price by.",
+            status.outlook.conditions.congestion.multiplier);
+    const ThrottleUse& use = status.outlook.throttles;
+    for (const auto& [bucket, share] : use.buckets) {
+        out.add("throttle_used_ratio", "How full a throttle bucket is.", share,
+                {{"bucket", bucket}});
+    }
+    for (const auto& [stage, share] :
+         {std::pair("admission", use.gas), {"execution", use.execution_gas}}) {
+        if (share) {
+            out.add("gas_throttle_used_ratio", "How full a gas throttle is.", *share,
+                    {{"stage", stage}});
+        }
+    }
     out.add("accounts", "Accounts in the table.", status.accounts);
     out.add("evictions_total", "Accounts evicted from a full table.", status.evictions);
     if (status.store) {

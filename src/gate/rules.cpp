@@ -12,13 +12,12 @@ Settings::Settings(Config source)
     }
 }
 
-Rules::Rules(std::shared_ptr<const Settings> new_settings,
-             const std::optional<ChainHead>& known_head, const LoadDriver& load)
+Rules::Rules(std::shared_ptr<const Settings> new_settings, const Conditions& conditions)
     : settings(std::move(new_settings)) {
     head.gas_limit = config().quota.assumed_gas_limit;
-    head = known_head.value_or(head);
+    head = conditions.head.value_or(head);
     quota = quota_for(head.gas_limit);
-    floor = FeeFloor(config().fee, head.min_gas_price, load);
+    floor = FeeFloor(config().fee, head.min_gas_price, conditions.load, conditions.congestion);
 }
 
 QuotaRules Rules::quota_for(std::uint64_t block_gas_limit) const {

@@ -2,6 +2,7 @@
 
 #include <boost/unordered/unordered_flat_set.hpp>
 
+#include "gate/conditions.hpp"
 #include "gate/config.hpp"
 #include "store/account_table.hpp"
 
@@ -18,8 +19,7 @@ struct Settings {
 
 /// Everything that a decision reads and does not change. It is replaced as a whole.
 struct Rules {
-    Rules(std::shared_ptr<const Settings> new_settings, const std::optional<ChainHead>& known_head,
-          const LoadDriver& load);
+    Rules(std::shared_ptr<const Settings> new_settings, const Conditions& conditions);
 
     [[nodiscard]] const Config& config() const { return settings->config; }
 

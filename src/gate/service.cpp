@@ -19,7 +19,7 @@ std::string normal_path(const std::string& path) {
 
 GateService::GateService(ConfigSource source, Role role, const GateOptions& options)
     : role_(role), log_(options.log), source_(std::move(source)) {
-    Config config = load_config(source_);
+    Config config = is_live() ? load_config(source_) : load_config_keys(source_);
     if (!source_.file.empty()) {
         // The host may change its working directory before a reload.
         source_.file = fs::absolute(source_.file);
@@ -33,9 +33,14 @@ GateService::GateService(ConfigSource source, Role role, const GateOptions& opti
         config.state_dir, role == Role::kInspectStopped ? StateAccess::kRead : StateAccess::kWrite);
     state_dir_ = config.state_dir;
     const StateContents stored = db_->read();
-    if (!is_live() && source_.file.empty()) {
-        source_.toml_text = Gate::stored_config(stored);
-        config = load_config(source_);
+    if (!is_live()) {
+        const ConfigSource last_used = Gate::stored_config(stored);
+        if (source_.file.empty()) {
+            source_.toml_text = last_used.toml_text;
+        }
+        ConfigSource with_stored_files = source_;
+        with_stored_files.known_files = last_used.known_files;
+        config = load_config(with_stored_files);
     }
     try {
         gate_ = std::make_unique<Gate>(std::move(config), options, stored);

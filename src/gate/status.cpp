@@ -25,6 +25,17 @@ json::Object counters_json(const Counters& counters) {
         .add("would_refuse_by", to_json(counters.would_refuse));
 }
 
+json::Object throttles_json(const ThrottleUse& use) {
+    json::Array buckets;
+    for (const auto& [name, share] : use.buckets) {
+        buckets.add(json::Object().add("name", name).add("used", share));
+    }
+    return json::Object()
+        .add("buckets", buckets)
+        .add("gas_used", use.gas)
+        .add("execution_gas_used", use.execution_gas);
+}
+
 json::Object store_json(const StoreHealth& health) {
     return json::Object()
         .add("healthy", health.error.empty())
@@ -58,6 +69,8 @@ json::Object to_json(const GateStatus& status) {
         .add("compat", rules.config().compat)
         .add("head", conditions.head ? std::optional(to_json(*conditions.head)) : std::nullopt)
         .add("load", load_json(conditions.load))
+        .add("congestion_multiplier", conditions.congestion.multiplier)
+        .add("throttles", throttles_json(status.outlook.throttles))
         .add("required_gas_price", rules.required_price(false))
         .add("counters", counters_json(status.counters))
         .add("accounts", status.accounts)

@@ -20,9 +20,15 @@ std::string reason(Rule rule, const Verdict& verdict) {
                 compact(verdict.cost.value_or(Cost{}).virtual_gas),
                 compact(verdict.balance.value_or(0)));
         case Rule::kThrottle:
-            return "the node is busy: a throttle is full";
+            return verdict.bucket.empty()
+                       ? "BUSY: no throttle bucket lists this operation"
+                       : fmt::format("BUSY: the throttle bucket {} is full", quote(verdict.bucket));
         case Rule::kGasThrottle:
-            return "the node is busy: its gas per second is used up";
+            return fmt::format(
+                "{}: {}", verdict.at_execution ? "CONSENSUS_GAS_EXHAUSTED" : "BUSY",
+                verdict.retry_after_ms
+                    ? "the node's gas per second is used up"
+                    : "the transaction asks for more gas than the node allows in a second");
     }
     return "";
 }

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <string>
 
+#include "gate/shared_throttles.hpp"
 #include "policy/load_driver.hpp"
 #include "policy/virtual_gas.hpp"
 #include "store/quota_ledger.hpp"
@@ -33,6 +34,7 @@ struct Receipt {
     /// False after a refusal, and after the undo.
     bool undoable = false;
     QuotaReceipt quota;
+    ThrottleReceipt throttle;
     Traffic metered;
     std::int64_t metered_second = 0;
 };
@@ -41,6 +43,11 @@ struct Verdict {
     bool admit = true;
     /// The rule that refused or, in a dry run, would have.
     std::optional<Rule> rule;
+    /// From the execution gas throttle, not from an admission.
+    bool at_execution = false;
+    /// The throttle bucket that refused, or empty. It lasts as long as the gate, and ends in a
+    /// zero.
+    std::string_view bucket;
     /// None for an exempt sender, or with quotas off.
     std::optional<Cost> cost;
     /// The sender's balance afterwards. None if the decision did not reach the quota.

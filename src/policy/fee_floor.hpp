@@ -14,11 +14,21 @@ struct FeeOptions {
     LoadOptions load;
 };
 
+/// What full throttles add to the price.
+struct Congestion {
+    std::uint64_t multiplier = 1;
+    /// When the multiplier would be 1 again, with no more traffic.
+    TimeMs ends_at_ms = 0;
+
+    bool operator==(const Congestion&) const = default;
+};
+
 /// Prices worked out once for a head and a state of load, so that a decision only compares.
 class FeeFloor {
 public:
     FeeFloor() = default;
-    FeeFloor(const FeeOptions& options, const Amount& block_min_price, const LoadDriver& load);
+    FeeFloor(const FeeOptions& options, const Amount& block_min_price, const LoadDriver& load,
+             const Congestion& congestion);
 
     [[nodiscard]] const Amount& required(bool privileged) const {
         return now_.required(privileged);
@@ -45,7 +55,7 @@ private:
 
     Step now_;
     Step next_lower_;
-    /// The floor second by second, down to rest.
+    /// The floor step by step, down to rest.
     std::vector<Step> relief_;
 };
 

@@ -47,6 +47,7 @@ std::string decision_as_json(TimeMs time_ms, const dump::Tx& tx, const Verdict& 
         .add("quota_after", verdict.balance)
         .add("required_gas_price", verdict.required_price)
         .add("retry_after_ms", verdict.retry_after_ms)
+        .add("bucket", verdict.bucket.empty() ? std::nullopt : std::optional(verdict.bucket))
         .add("time_ms", time_ms)
         .add("hash", hash_text(tx))
         .add("nonce", tx.facts.nonce)
@@ -57,17 +58,17 @@ std::string decision_as_json(TimeMs time_ms, const dump::Tx& tx, const Verdict& 
 
 std::string_view decisions_csv_header() {
     return "from,admit,rule,virtual_gas,quota_after,required_gas_price,retry_after_ms,time_ms,hash,"
-           "nonce,gas_price,size,operation";
+           "nonce,gas_price,size,operation,bucket";
 }
 
 std::string decision_as_csv(TimeMs time_ms, const dump::Tx& tx, const Verdict& verdict) {
-    return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{}", to_hex(tx.facts.from),
+    return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{}", to_hex(tx.facts.from),
                        verdict.admit, verdict.rule ? rule_name(*verdict.rule) : "",
                        or_empty(virtual_gas(verdict)), or_empty(verdict.balance),
                        verdict.required_price ? to_decimal(*verdict.required_price) : "",
                        or_empty(verdict.retry_after_ms), time_ms, or_empty(hash_text(tx)),
                        tx.facts.nonce, to_decimal(verdict.price), tx.facts.size_bytes,
-                       csv_text(tx.operation));
+                       csv_text(tx.operation), csv_text(verdict.bucket));
 }
 
 }  // namespace txgate::replay

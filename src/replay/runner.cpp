@@ -66,6 +66,9 @@ void Runner::play_tx(dump::Tx& tx, const dump::Event& event, TimeMs now_ms) {
     }
     supply_missing_facts(tx, event.chain_id);
     pool_.complete(tx, sender.nonces, now_ms);
+    if (!tx.operation.empty()) {
+        tx.facts.operation = gate_.operation_id(tx.operation);
+    }
     // In a trace the cleaner runs only where a line says so.
     gate_.set_periodic_cleaning(!event.from_trace);
     const Verdict verdict = gate_.admit(tx.facts, now_ms);
@@ -126,6 +129,9 @@ void Runner::count(const dump::Tx& tx, const Verdict& verdict, SenderTally& tall
                    tx.facts.size_bytes);
     if (verdict.rule) {
         ++(verdict.admit ? summary_.would_refuse_by : summary_.refused_by)[*verdict.rule];
+        if (!verdict.bucket.empty()) {
+            ++summary_.refused_by_bucket[std::string(verdict.bucket)];
+        }
         summary_.senders_refused += tally.refused++ == 0 ? 1U : 0U;
     }
 }

@@ -33,6 +33,11 @@ std::string rule_lines(const RuleCounts& counts, const Summary& summary) {
             text += count_line(fmt::format("  by {}", rule_name(rule)), counts[rule], summary,
                                kMeanings[static_cast<std::size_t>(rule)]);
         }
+        if (counts[rule] != 0 && rule == Rule::kThrottle) {
+            for (const auto& [bucket, count] : summary.refused_by_bucket) {
+                text += count_line("    in bucket", count, summary, bucket);
+            }
+        }
     }
     return text;
 }
@@ -93,6 +98,10 @@ json::Object to_json(const Summary& summary) {
     for (const std::string& sentence : summary.assumptions) {
         assumptions.add(sentence);
     }
+    json::Object buckets;
+    for (const auto& [bucket, count] : summary.refused_by_bucket) {
+        buckets.add(bucket, count);
+    }
     const bool complete = summary.stopped_because.empty();
     return json::Object()
         .add("records", summary.records())
@@ -104,6 +113,7 @@ json::Object to_json(const Summary& summary) {
         .add("senders", summary.senders)
         .add("refused_by", to_json(summary.refused_by))
         .add("would_refuse_by", to_json(summary.would_refuse_by))
+        .add("refused_by_bucket", buckets)
         .add("senders_refused", summary.senders_refused)
         .add("bytes_admitted", summary.bytes_admitted)
         .add("bytes_refused", summary.bytes_refused)

@@ -20,6 +20,8 @@ struct Summary {
     RuleCounts refused_by;
     /// Admitted only because of a dry run.
     RuleCounts would_refuse_by;
+    /// In a dry run, what each would have refused.
+    std::map<std::string, std::uint64_t> refused_by_bucket;
     std::uint64_t duplicates = 0;
     std::uint64_t system = 0;
     std::uint64_t invalid = 0;

@@ -67,13 +67,13 @@ QuotaOutcome QuotaLedger::charge_sender(const TxFacts& tx, double cost, const Qu
         }
         const auto wait_ms = wait_for_charge(quota, limits, terms);
         return {false, quota.balance,
-                wait_ms ? std::optional(quota.stamp_ms + *wait_ms) : std::nullopt};
+                wait_ms ? std::optional(quota.stamp_ms + *wait_ms) : std::nullopt, quota.balance};
     }
     add_use(entry);
     receipt.charged = true;
     receipt.after = entry.quota;
     receipt.paid = std::min(cost, quota.balance - *balance);
-    return {true, *balance, std::nullopt};
+    return {true, *balance, std::nullopt, quota.balance};
 }
 
 void QuotaLedger::note_receiver(const TxFacts& tx, const QuotaRules& rules, TimeMs now_ms,

@@ -32,6 +32,7 @@ struct QuotaOutcome {
     double balance = 0;
     /// For a refusal that waiting cures: the moment from which it would pass.
     std::optional<TimeMs> passes_at_ms;
+    double balance_before = 0;
 };
 
 /// Thread-safe.

@@ -11,6 +11,7 @@ void add_explain(CommandLine parent);
 void add_quota(CommandLine parent);
 void add_status(CommandLine parent);
 void add_reload(CommandLine parent);
+void add_throttle(CommandLine parent);
 void add_config(CommandLine parent);
 
 }  // namespace txgate::cli

@@ -44,6 +44,10 @@ int check(const Arguments& arguments) {
             "with fee.min_gas_price at 0, load raises the floor only on a chain "
             "that has a base fee or a minimum price");
     }
+    if (config.throttle.gas_per_second != 0) {
+        warnings.push_back("a contract transaction with a gas limit above " +
+                           with_commas(config.throttle.gas_per_second) + " is never admitted");
+    }
     if (config.dry_run) {
         warnings.emplace_back("dry_run is on, so nothing is refused");
     }

@@ -193,7 +193,9 @@ int run(const Arguments& arguments) {
     if (explanation.head.min_gas_price == 0 && arguments.min_gas_price.empty()) {
         explanation.tx.bid.tip_cap.reset();
     }
-    const Rules rules(std::make_shared<Settings>(config), explanation.head, {});
+    Conditions conditions;
+    conditions.head = explanation.head;
+    const Rules rules(std::make_shared<Settings>(config), conditions);
     explanation.cost = virtual_gas_cost(explanation.tx, explanation.head);
     explanation.limits = rules.quota.limits_for(explanation.tx.from);
     explanation.allow_debt = !config.compat;

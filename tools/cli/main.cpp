@@ -14,6 +14,7 @@ void add_commands(CommandLine txgate) {
     add_quota(txgate);
     add_status(txgate);
     add_reload(txgate);
+    add_throttle(txgate);
     add_config(txgate);
 }
 

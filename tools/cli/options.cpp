@@ -61,6 +61,8 @@ Config ConfigOptions::effective_config() const {
     if (file.empty() && !state_dir.empty() && !std::filesystem::is_empty(state_dir, missing) &&
         !missing) {
         effective.toml_text = send_command({"", "", {}, state_dir}, {"config", {}, ""}).text;
+        // That gate has read its throttle definitions, and the file may have changed since.
+        return load_config_keys(effective);
     }
     return load_config(effective);
 }

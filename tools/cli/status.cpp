@@ -46,6 +46,22 @@ std::string head_text(const json::Value* head) {
                        (*head)["fee_market"].boolean() ? ", blocks are full" : "");
 }
 
+std::string throttle_lines(const json::Value& throttles) {
+    std::string text;
+    const auto add = [&](std::string_view name, const json::Value* used) {
+        if (used != nullptr) {
+            text += line(text.empty() ? "throttles" : "",
+                         fmt::format("{:5.1f}% full  {}", 100 * used->number(), printable(name)));
+        }
+    };
+    for (const json::Value& bucket : throttles["buckets"]) {
+        add(bucket["name"].string(), &bucket["used"]);
+    }
+    add("gas at admission", throttles.find("gas_used"));
+    add("gas at execution", throttles.find("execution_gas_used"));
+    return text;
+}
+
 std::string as_text(const json::Value& status) {
     const json::Value& load = status["load"];
     const auto times = [&](std::string_view name) {
@@ -58,6 +74,9 @@ std::string as_text(const json::Value& status) {
     text += line("head", head_text(status.find("head")));
     text += line("load", fmt::format("{} (local {}, remote {}, cluster {})", times("factor"),
                                      times("local"), times("remote"), times("cluster")));
+    if (const std::string throttles = throttle_lines(status["throttles"]); !throttles.empty()) {
+        text += throttles + line("congestion", count(status["congestion_multiplier"]) + "x");
+    }
     text += line("required price", format_wei(status["required_gas_price"].amount()));
     text += line("accounts",
                  fmt::format("{} of {}", count(status["accounts"]), count(status["max_accounts"])));

@@ -1,0 +1,25 @@
+// What a set of throttle buckets amounts to, for the operator who wrote it.
+#pragma once
+
+#include "policy/throttles.hpp"
+
+namespace txgate {
+
+/// The limits on one operation when nothing else is sent.
+struct OperationLimits {
+    std::string operation;
+    bool high_volume = false;
+    double per_second = 0;
+    std::string rate_bucket;
+    /// At one instant, from empty buckets.
+    std::int64_t burst = 0;
+    std::string burst_bucket;
+};
+
+/// In order of name, with the high-volume limits last.
+std::vector<OperationLimits> operation_limits(const ThrottleOptions& options);
+
+/// Names that look misspelt, and EVM operations that no bucket lists. One sentence each.
+std::vector<std::string> throttle_warnings(const std::vector<BucketDefinition>& buckets);
+
+}  // namespace txgate
