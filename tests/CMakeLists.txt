@@ -1,3 +1,12 @@
+if(TXGATE_SANITIZE MATCHES fuzzer)
+  add_subdirectory(fuzz)
+  return()
+endif()
+# Here they are only compiled, so that they cannot rot.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.cpp)
+add_library(txgate_fuzz_targets OBJECT ${fuzz_sources})
+target_link_libraries(txgate_fuzz_targets PRIVATE txgate_replay)
+
 find_package(Boost 1.81 CONFIG REQUIRED COMPONENTS unit_test_framework)
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 find_library(TXGATE_RAPIDCHECK_LIBRARY rapidcheck REQUIRED)

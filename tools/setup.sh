@@ -1,8 +1,9 @@
 # shellcheck shell=bash disable=SC2034
-# Machine set-up shared by tools/run, tools/test, tools/lint and tools/fuzz. Source it.
+# Machine set-up shared by the scripts in this folder. Source it.
 # Everything that it prints goes to stderr.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+cores=$(nproc 2>/dev/null || echo 2)
 
 # "Debian 12 name|name on later Debian and Ubuntu" where they differ.
 build_packages=(
@@ -58,7 +59,31 @@ build() {
             { [[ $tests == ON ]] && ! grep -q '^TXGATE_BUILD_TESTS:BOOL=\(ON\|TRUE\)' "$folder/CMakeCache.txt"; }; then
             cmake -S "$root" --preset "$preset" -DTXGATE_BUILD_TESTS="$tests" --log-level=WARNING
         fi
-        ninja -C "$folder" -j "$(getconf _NPROCESSORS_ONLN)" "$@" |
+        ninja -C "$folder" -j "$cores" "$@" |
             sed -u '/^ninja: \(Entering\|no work\)/d; /Re-checking globbed/d'
     ) 9>"$folder/.lock" >&2 </dev/null
+}
+
+# Whether `go` works in plugin/geth. Since 1.21 it fetches the version that go.mod asks for.
+has_go() { (cd "$root/plugin/geth" && [[ $(go env GOVERSION) =~ ^go1\.(2[5-9]|[3-9]) ]]) 2>/dev/null; }
+
+# Puts a recent Go on the PATH. Debian 12's is too old to build with, but it can download and
+# verify a newer one, which is published as a module.
+install_go() {
+    has_go && return
+    if [[ ! -x $root/build/go/bin/go ]]; then
+        command -v go >/dev/null || install_packages golang-go ca-certificates
+        local module
+        module=golang.org/toolchain@v0.0.1-go1.26.8.$(go env GOOS)-$(go env GOARCH)
+        echo "Installing Go into build/go" >&2
+        (cd / && go mod download "$module") >&2
+        mkdir -p "$root/build"
+        rm -rf "$root/build/go.part"
+        cp -R --no-preserve=mode "$(go env GOMODCACHE)/$module" "$root/build/go.part"
+        chmod -R +x "$root/build/go.part/bin" "$root/build/go.part/pkg/tool"
+        find "$root/build/go.part" -name _go.mod -execdir cp _go.mod go.mod \;
+        mv "$root/build/go.part" "$root/build/go"
+    fi
+    unset GOROOT
+    export PATH=$root/build/go/bin:$PATH
 }

@@ -16,11 +16,12 @@ std::uint64_t known_chain_id(const Amount& chain_id) {
 
 std::uint8_t envelope_type(const Row& row) {
     // JavaScript clients write names, such as "eip1559", where nodes write numbers.
-    if (const auto type = parse_amount(row.cell(Field::kType).text)) {
-        if (*type > UINT8_MAX) {
+    if (row.cell(Field::kType).text.find_first_of("0123456789") == 0) {
+        const Amount type = row.amount(Field::kType);
+        if (type > UINT8_MAX) {
             row.reject(Field::kType, "which is not a transaction type");
         }
-        return static_cast<std::uint8_t>(type->words[0]);
+        return static_cast<std::uint8_t>(type.words[0]);
     }
     if (row.has(Field::kAuthorizations)) {
         return eth::kSetCode;

@@ -5,6 +5,7 @@
 #include "base/text.hpp"
 #include "gate/control_commands.hpp"
 #include "gate/control_socket.hpp"
+#include "gate/throttle_review.hpp"
 
 namespace txgate {
 namespace {
@@ -15,11 +16,18 @@ std::string normal_path(const std::string& path) {
     return path.empty() ? "" : fs::weakly_canonical(fs::absolute(path) / "").string();
 }
 
+void warn_of_misspellings(const Config& config, const LogSink& log) {
+    for (const std::string& warning : misspelt_operations(config.throttle.buckets)) {
+        log(LogLevel::kWarning, "throttle.definitions: " + warning);
+    }
+}
+
 }  // namespace
 
 GateService::GateService(ConfigSource source, Role role, const GateOptions& options)
     : role_(role), log_(options.log), source_(std::move(source)) {
     Config config = is_live() ? load_config(source_) : load_config_keys(source_);
+    warn_of_misspellings(config, log_);
     if (!source_.file.empty()) {
         // The host may change its working directory before a reload.
         source_.file = fs::absolute(source_.file);
@@ -83,6 +91,7 @@ void GateService::reload(const ConfigSource& change) {
         gate_->reconfigure(std::move(config));
         source_ = std::move(source);
     }
+    warn_of_misspellings(gate_->rules()->config(), log_);
     log_(LogLevel::kInfo, "config reloaded");
 }
 

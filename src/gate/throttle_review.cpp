@@ -42,6 +42,18 @@ const std::vector<std::string_view> kCommonNames{"CryptoTransfer",
 /// How many groups list each name.
 using NameCounts = std::map<std::string_view, std::size_t>;
 
+NameCounts count_names(const std::vector<BucketDefinition>& buckets) {
+    NameCounts counts;
+    for (const BucketDefinition& bucket : buckets) {
+        for (const ThrottleGroup& group : bucket.groups) {
+            for (const std::string& operation : group.operations) {
+                ++counts[operation];
+            }
+        }
+    }
+    return counts;
+}
+
 std::optional<std::string_view> likely_meant(std::string_view name, const NameCounts& counts) {
     if (std::find(kCommonNames.begin(), kCommonNames.end(), name) != kCommonNames.end()) {
         return std::nullopt;
@@ -96,15 +108,8 @@ std::vector<OperationLimits> operation_limits(const ThrottleOptions& options) {
     return result;
 }
 
-std::vector<std::string> throttle_warnings(const std::vector<BucketDefinition>& buckets) {
-    NameCounts counts;
-    for (const BucketDefinition& bucket : buckets) {
-        for (const ThrottleGroup& group : bucket.groups) {
-            for (const std::string& operation : group.operations) {
-                ++counts[operation];
-            }
-        }
-    }
+std::vector<std::string> misspelt_operations(const std::vector<BucketDefinition>& buckets) {
+    const NameCounts counts = count_names(buckets);
     std::vector<std::string> warnings;
     for (const auto& [name, count] : counts) {
         if (const auto meant = likely_meant(name, counts)) {
@@ -112,6 +117,12 @@ std::vector<std::string> throttle_warnings(const std::vector<BucketDefinition>& 
                 fmt::format("{} looks misspelt. Did you mean {}?", quote(name), quote(*meant)));
         }
     }
+    return warnings;
+}
+
+std::vector<std::string> throttle_warnings(const std::vector<BucketDefinition>& buckets) {
+    const NameCounts counts = count_names(buckets);
+    std::vector<std::string> warnings = misspelt_operations(buckets);
     for (const std::string_view name : {"CryptoTransfer", "ContractCall", "ContractCreate"}) {
         if (!counts.contains(name)) {
             warnings.push_back(fmt::format(

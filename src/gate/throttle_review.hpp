@@ -19,7 +19,10 @@ struct OperationLimits {
 /// In order of name, with the high-volume limits last.
 std::vector<OperationLimits> operation_limits(const ThrottleOptions& options);
 
-/// Names that look misspelt, and EVM operations that no bucket lists. One sentence each.
+/// A sentence for each name that looks misspelt.
+std::vector<std::string> misspelt_operations(const std::vector<BucketDefinition>& buckets);
+
+/// The same, and one for each EVM operation that no bucket lists.
 std::vector<std::string> throttle_warnings(const std::vector<BucketDefinition>& buckets);
 
 }  // namespace txgate

@@ -59,9 +59,16 @@ void append_tree(ondemand::value source, std::string_view key, std::size_t depth
     nodes[index].node_count = static_cast<std::uint32_t>(nodes.size() - index);
 }
 
+/// Data frames write 5 as 5.0.
+std::optional<Amount> whole_number(std::string_view text) {
+    text = trim(text);
+    text.remove_suffix(text.ends_with(".0") ? 2 : 0);
+    return parse_amount(text);
+}
+
 template <typename Integer>
 Integer bounded(const Value& value, std::string_view expected) {
-    const auto amount = parse_amount(trim(value.text));
+    const auto amount = whole_number(value.text);
     if (!amount || *amount > Amount(std::numeric_limits<Integer>::max())) {
         value.reject(expected);
     }
@@ -117,7 +124,7 @@ const Value& Value::operator[](std::string_view name) const {
 }
 
 Amount Value::amount() const {
-    if (const auto amount = parse_amount(trim(text))) {
+    if (const auto amount = whole_number(text)) {
         return *amount;
     }
     reject("a whole number from 0 to 2^256 - 1");

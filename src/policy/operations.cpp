@@ -1,12 +1,22 @@
 #include "policy/operations.hpp"
 
+#include "base/text.hpp"
+
 namespace txgate {
 
 std::string_view canonical_operation(std::string_view name) {
-    for (const auto& [alias, canonical] : {std::pair("Transfer", "CryptoTransfer"),
-                                           {"Blob", "BlobTransaction"},
-                                           {"SetCode", "SetCodeTransaction"}}) {
-        if (name == alias) {
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 8> kSpellings{
+        {{"transfer", "CryptoTransfer"},
+         {"cryptotransfer", "CryptoTransfer"},
+         {"contractcall", "ContractCall"},
+         {"contractcreate", "ContractCreate"},
+         {"blob", "BlobTransaction"},
+         {"blobtransaction", "BlobTransaction"},
+         {"setcode", "SetCodeTransaction"},
+         {"setcodetransaction", "SetCodeTransaction"}}};
+    const std::string lower = to_lower(name);
+    for (const auto& [spelling, canonical] : kSpellings) {
+        if (lower == spelling) {
             return canonical;
         }
     }

@@ -36,7 +36,7 @@ inline OperationId plain_operation(const TxFacts& tx) {
     return tx.to_is_contract ? kContractCall : kTransfer;
 }
 
-/// "CryptoTransfer" for "Transfer", and so on. Any other name stays.
+/// "CryptoTransfer" for "Transfer", and so on, in any letter case. Any other name stays.
 std::string_view canonical_operation(std::string_view name);
 
 /// An id, once given, never changes.

@@ -73,6 +73,7 @@ void Playback::run(const std::function<void(dump::Event)>& play, bool output_str
     ProgressBar progress(inputs_.total_bytes(), output_streams);
     std::uint64_t records = 0;
     std::uint64_t bad_records = 0;
+    std::string first_complaint;
     try {
         while (std::optional<dump::Event> event = inputs_.next()) {
             const auto* bad = std::get_if<dump::BadRecord>(&event->body);
@@ -82,6 +83,9 @@ void Playback::run(const std::function<void(dump::Event)>& play, bool output_str
                                    std::holds_alternative<dump::SystemTx>(event->body);
             play(std::move(*event));
             records += is_record ? 1 : 0;
+            if (first_complaint.empty()) {
+                first_complaint = complaint;
+            }
             if (!complaint.empty() && strict_) {
                 throw InputError(complaint);
             }
@@ -92,7 +96,7 @@ void Playback::run(const std::function<void(dump::Event)>& play, bool output_str
             progress.update(context_.bytes_read, records);
         }
         if (records > 0 && bad_records == records) {
-            throw InputError("no record could be read");
+            throw InputError("no record could be read. The first: " + first_complaint);
         }
     } catch (const dump::Interrupted& interrupted) {
         stopped_because_ = interrupted.what();

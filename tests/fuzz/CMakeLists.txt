@@ -1,0 +1,5 @@
+foreach(name rlp envelope dump)
+  add_executable(txgate-fuzz-${name} ${name}.cpp)
+  target_link_libraries(txgate-fuzz-${name} PRIVATE txgate_replay)
+  target_link_options(txgate-fuzz-${name} PRIVATE -fsanitize=fuzzer)
+endforeach()
