@@ -30,7 +30,8 @@ class RealDumps(Case):
     def test_block_json_and_raw_hex_agree_on_sizes_and_senders(self):
         def by_hash(*paths):
             return {d["hash"]: (d["from"], d["size"], d["nonce"]) for d in self.decisions(*paths)}
-        blocks = by_hash(*[path for path in DUMPS.glob("mainnet-block*") if "only" not in path.name])
+        blocks = by_hash(*[path for path in DUMPS.glob("mainnet-block*")
+                           if path.name not in NOTHING_TO_REPLAY])
         for name, count in [("mainnet-raw.txt", 508), ("dumpster-raw-derived.csv.gz", 1474)]:
             raw = by_hash(DUMPS / name)
             self.assertEqual(len(raw), count)

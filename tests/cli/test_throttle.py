@@ -16,7 +16,7 @@ class Throttle(Case):
         return self.write("buckets.json", json.dumps({"buckets": buckets}))
 
     def test_ten_calls_leave_room_for_2307_transfers(self):
-        path = self.definitions(bucket("All", CryptoTransfer=10000, ContractCall=13, TokenMint=3000),
+        path = self.definitions(bucket("All", Transfer=10000, ContractCall=13, TokenMint=3000),
                                 bucket("Reserved", ContractCall=10))
         trace = [block()] + [tx(i) for i in range(11)]
         trace += [tx(i, to_is_contract=False) for i in range(100, 2500)]

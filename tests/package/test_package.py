@@ -29,7 +29,8 @@ class Package(Case):
 
     def test_the_library_exports_the_pinned_functions_and_nothing_else(self):
         library = BUILD / "lib" / "libtxgate.so"
-        pinned = re.findall(r"(txgate_\w+)\(", (HERE.parent / "plugin" / "abi_layout.c").read_text())
+        pins = (HERE.parent / "plugin" / "abi_layout.c").read_text()
+        pinned = re.findall(r"(txgate_\w+)\(", pins)
         exported = self.run_ok("nm", "-D", "--defined-only", "--format=just-symbols", library)
         self.assertEqual(sorted(exported.split()), sorted(pinned))
         dynamic = self.run_ok("readelf", "-d", library)
