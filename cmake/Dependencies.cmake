@@ -19,6 +19,7 @@ target_link_libraries(txgate_leveldb INTERFACE "${TXGATE_LEVELDB_LIBRARY}" "${TX
 if(TXGATE_BUILD_TOOLS)
   find_package(CLI11 2 REQUIRED)
   find_package(LibArchive REQUIRED)
+  find_package(OpenSSL REQUIRED)
   find_package(ZLIB REQUIRED)
   pkg_check_modules(txgate_secp256k1 REQUIRED IMPORTED_TARGET libsecp256k1>=0.2)
   pkg_search_module(txgate_cryptopp REQUIRED IMPORTED_TARGET libcrypto++ libcryptopp)

@@ -15,6 +15,7 @@ install(FILES "${PROJECT_BINARY_DIR}/txgate.pc" DESTINATION "${CMAKE_INSTALL_LIB
 
 if(TXGATE_BUILD_TOOLS)
   install(TARGETS txgate_cli)
+  install(FILES cmake/txgate.service DESTINATION lib/systemd/system)
   install(FILES tools/completion/txgate.bash RENAME txgate DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions")
   install(FILES tools/completion/txgate.zsh RENAME _txgate DESTINATION "${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions")
 endif()

@@ -2,7 +2,7 @@ file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(txgate_cli ${cli_sources})
 set_target_properties(txgate_cli PROPERTIES OUTPUT_NAME txgate)
 target_compile_definitions(txgate_cli PRIVATE TXGATE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(txgate_cli PRIVATE txgate_replay CLI11::CLI11)
+target_link_libraries(txgate_cli PRIVATE txgate_replay txgate_gateway CLI11::CLI11)
 
 if(TXGATE_BUILD_TESTS)
   add_executable(txgate-make-example make_example.cpp)

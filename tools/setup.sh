@@ -9,11 +9,11 @@ cores=$(nproc 2>/dev/null || echo 2)
 build_packages=(
     g++ cmake ninja-build pkg-config 'libboost1.81-dev|libboost-dev' libleveldb-dev libsnappy-dev
     libcli11-dev libsecp256k1-dev libcrypto++-dev libsimdjson-dev libtomlplusplus-dev libfmt-dev
-    libarchive-dev zlib1g-dev prometheus-cpp-dev
+    libarchive-dev zlib1g-dev prometheus-cpp-dev libssl-dev
 )
 test_packages=(
     'libboost-test1.81-dev|libboost-test-dev' librapidcheck-dev libbenchmark-dev python3 git
-    zstd file dpkg-dev
+    zstd openssl file dpkg-dev
 )
 
 os_release() { sed -n "s/^$1=//p" /etc/os-release 2>/dev/null | tr -d '"'; }
@@ -22,9 +22,11 @@ package_name() {
     if [[ $(os_release VERSION_CODENAME) == bookworm ]]; then echo "${1%|*}"; else echo "${1#*|}"; fi
 }
 
+as_root() { if ((EUID == 0)); then "$@"; else sudo "$@"; fi; }
+
 # Installs those of the given packages that are missing. Only then does it use sudo.
 install_packages() {
-    local entry name missing=() sudo=()
+    local entry name missing=()
     if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
         [[ -f $root/build/build.ninja ]] && return
         echo "No apt here. If the build fails, install your system's equivalents of:" >&2
@@ -38,9 +40,8 @@ install_packages() {
     done
     ((${#missing[@]} == 0)) && return
     echo "Installing ${missing[*]}" >&2
-    ((EUID == 0)) || sudo=(sudo)
-    "${sudo[@]}" apt-get update -qq >&2
-    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+    as_root apt-get update -qq >&2
+    as_root env DEBIAN_FRONTEND=noninteractive \
         apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2
 }
 
@@ -86,4 +87,26 @@ install_go() {
     fi
     unset GOROOT
     export PATH=$root/build/go/bin:$PATH
+}
+
+# Installs the end-to-end tests' npm packages: anvil, cast, ethers, viem and ESLint.
+install_npm_packages() {
+    command -v npm >/dev/null || install_packages nodejs npm
+    local folder=$root/tests/e2e
+    [[ $folder/node_modules/.package-lock.json -nt $folder/package-lock.json ]] ||
+        npm ci --prefix "$folder" --ignore-scripts >&2
+}
+
+# Unpacks promtool rather than installing its package, which would start a Prometheus server.
+install_promtool() {
+    local folder=$root/build/promtool
+    export PATH=$PATH:$folder/usr/bin
+    command -v promtool >/dev/null && return
+    mkdir -p "$folder"
+    (
+        cd "$folder" || exit
+        download() { apt-get download -qq promtool 2>/dev/null || apt-get download -qq prometheus; }
+        download || { as_root apt-get update -qq && download; }
+        dpkg-deb --extract ./*.deb .
+    ) >&2
 }

@@ -18,13 +18,15 @@ std::optional<Address> parse_address(std::string_view text);
 /// A different value on each call, from the operating system.
 std::uint64_t random_seed();
 
-/// Seeded, so that nobody can choose addresses that collide.
+/// For an address or another array of bytes. It is seeded, so that nobody can choose keys that
+/// collide.
 struct AddressHash {
     std::uint64_t seed = random_seed();
 
-    std::size_t operator()(const Address& address) const {
-        std::array<std::uint64_t, 3> words{};
-        std::memcpy(words.data(), address.data(), address.size());
+    template <std::size_t Size>
+    std::size_t operator()(const std::array<std::uint8_t, Size>& bytes) const {
+        std::array<std::uint64_t, (Size + 7) / 8> words{};
+        std::memcpy(words.data(), bytes.data(), Size);
         std::size_t hash = seed;
         for (const std::uint64_t word : words) {
             boost::hash_combine(hash, word);

@@ -10,8 +10,8 @@ constexpr auto kDigitValues = [] {
     std::array<std::uint8_t, 256> values{};
     values.fill(kNotADigit);
     for (std::uint8_t value = 0; value < 16; ++value) {
-        values[static_cast<std::size_t>(kDigits[value])] = value;
-        values[static_cast<std::size_t>("0123456789ABCDEF"[value])] = value;
+        values[static_cast<std::uint8_t>(kDigits[value])] = value;
+        values[static_cast<std::uint8_t>("0123456789ABCDEF"[value])] = value;
     }
     return values;
 }();

@@ -14,6 +14,9 @@ std::string_view trim(std::string_view text);
 
 std::string to_lower(std::string_view text);
 
+/// At least one part, and empty ones too.
+std::vector<std::string_view> split(std::string_view text, char separator);
+
 /// Valid UTF-8 that cannot steer a terminal or forge a log line: control characters, direction
 /// marks and stray bytes become \xNN.
 std::string printable(std::string_view text);

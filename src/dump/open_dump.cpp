@@ -110,19 +110,15 @@ std::unique_ptr<EventSource> open_text(TextStream text, const std::string& name,
         if (start.empty()) {
             break;
         }
-        std::unique_ptr<EventSource> reader;
-        if (format == Format::kJson || (format == Format::kAuto && starts_like_json(start))) {
-            reader = read_json(std::move(text), name, context);
-        } else {
-            reader = try_table(text, name, context);
-        }
-        if (reader) {
+        const bool is_json = format == Format::kJson || (format == Format::kAuto && starts_like_json(start));
+        std::unique_ptr<EventSource> table = is_json ? nullptr : try_table(text, name, context);
+        if (is_json || table) {
             if (title_lines > 0) {
                 context.assume(fmt::format("The first {} of {} {} taken for a title: {}.",
                                            title_lines == 1 ? "line" : "lines", name,
                                            title_lines == 1 ? "is" : "are", first_line));
             }
-            return reader;
+            return is_json ? read_json(std::move(text), name, context) : std::move(table);
         }
         const std::string_view line = text.next_line().value_or("");
         first_line = title_lines == 0 ? quote(trim(line)) : first_line;

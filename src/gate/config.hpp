@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "gate/gateway_config.hpp"
 #include "json/writer.hpp"
 #include "policy/fee_floor.hpp"
 #include "policy/price_tracker.hpp"
@@ -38,6 +39,7 @@ struct Config {
     std::map<Address, double> quota_overrides;
     FeeOptions fee;
     ThrottleConfig throttle;
+    GatewayConfig gateway;
     /// Empty for a gate that lives in memory only.
     std::string state_dir;
 };
@@ -66,6 +68,9 @@ Config load_config(const ConfigSource& source);
 
 /// The same, without reading the file that throttle.definitions names.
 Config load_config_keys(const ConfigSource& source);
+
+/// For showing: with "REDACTED" in place of the credentials in its URLs.
+Config without_secrets(Config config);
 
 /// Commented TOML that loads as the same config.
 std::string to_toml(const Config& config);

@@ -7,7 +7,7 @@ std::vector<ConfigKey> config_keys(Config& config) {
     QuotaOptions& quota = config.quota;
     LoadOptions& load = config.fee.load;
     ThrottleConfig& throttle = config.throttle;
-    return {
+    std::vector<ConfigKey> keys{
         {"compat", &config.compat,
          "Follow RSKj, rippled and Hedera exactly where txgate differs from them by default."},
         {"dry_run", &config.dry_run, "Decide, count and log, but admit everything."},
@@ -62,6 +62,8 @@ std::vector<ConfigKey> config_keys(Config& config) {
         {"state.dir", PathField{&config.state_dir},
          "The directory that keeps quotas across restarts. Empty keeps them in memory only."},
     };
+    std::ranges::move(gateway_keys(config.gateway), std::back_inserter(keys));
+    return keys;
 }
 
 }  // namespace txgate

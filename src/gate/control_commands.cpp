@@ -68,7 +68,7 @@ std::string metrics(const Request& request) {
 }
 
 std::string config(const Request& request) {
-    return to_toml(request.service.gate().rules()->config());
+    return to_toml(without_secrets(request.service.gate().rules()->config()));
 }
 
 std::string reload(const Request& request) {

@@ -191,6 +191,20 @@ QuotaOutcome Gate::charge_quota(const TxFacts& tx, double cost, const Lane& lane
     return outcome;
 }
 
+Verdict Gate::admit_query(OperationId operation, TimeMs now_ms) {
+    Verdict verdict;
+    Lane& lane = lanes_.of_this_thread();
+    const auto lock = enter(lane, now_ms);
+    const ThrottleOutcome outcome = throttles_.take_query(operation, lane.moment.load.now_ms);
+    if (!outcome.admitted) {
+        verdict.admit = lane.rules->config().dry_run;
+        verdict.rule = Rule::kThrottle;
+        verdict.bucket = outcome.bucket;
+        verdict.retry_after_ms = lane.moment.load.wait_until(outcome.passes_at_ms.value_or(0));
+    }
+    return verdict;
+}
+
 Verdict Gate::reserve_execution_gas(std::uint64_t gas, TimeMs now_ms) {
     const ThrottleOutcome outcome = throttles_.reserve_execution_gas(gas, now_ms);
     Verdict verdict;

@@ -52,6 +52,9 @@ public:
     /// For TxFacts::operation. An id holds for the life of this gate.
     OperationId operation_id(std::string_view name) { return throttles_.operation_id(name); }
 
+    /// Only the throttle buckets, for a call that is no transaction. It passes if none lists it.
+    Verdict admit_query(OperationId operation, TimeMs now_ms);
+
     /// The execution gas throttle, for a block builder: a verdict with no receipt.
     Verdict reserve_execution_gas(std::uint64_t gas, TimeMs now_ms);
     void refund_execution_gas(std::uint64_t gas) { throttles_.refund_execution_gas(gas); }

@@ -1,56 +1,25 @@
-#include <prometheus/metric_family.h>
-#include <prometheus/text_serializer.h>
-
+#include "gate/exposition.hpp"
 #include "gate/status.hpp"
 
 namespace txgate {
-namespace {
-
-using Labels = std::vector<prometheus::ClientMetric::Label>;
-
-/// Collects samples. Those of one name must be added in a row.
-class Exposition {
-public:
-    /// A name that ends in "_total" is a counter, and any other a gauge.
-    template <typename Number>
-    void add(const std::string& name, const char* help, Number value, Labels labels = {}) {
-        if (families_.empty() || families_.back().name != "txgate_" + name) {
-            const auto type = name.ends_with("_total") ? prometheus::MetricType::Counter
-                                                       : prometheus::MetricType::Gauge;
-            families_.push_back({"txgate_" + name, help, type, {}});
-        }
-        prometheus::ClientMetric& sample = families_.back().metric.emplace_back();
-        sample.label = std::move(labels);
-        sample.counter.value = sample.gauge.value = static_cast<double>(value);
-    }
-
-    void add_by_rule(const std::string& name, const char* help, const RuleCounts& counts) {
-        for (const Rule rule : kRules) {
-            add(name, help, counts[rule], {{"rule", std::string(rule_name(rule))}});
-        }
-    }
-
-    [[nodiscard]] std::string text() const {
-        return prometheus::TextSerializer().Serialize(families_);
-    }
-
-private:
-    std::vector<prometheus::MetricFamily> families_;
-};
-
-}  // namespace
 
 std::string to_prometheus_text(const GateStatus& status) {
     const Counters& counters = status.counters;
     const LoadFactors& factors = status.outlook.conditions.load.factors;
     Exposition out;
+    const auto add_by_rule = [&](const std::string& name, const char* help,
+                                 const RuleCounts& counts) {
+        for (const Rule rule : kRules) {
+            out.add(name, help, counts[rule], {{"rule", std::string(rule_name(rule))}});
+        }
+    };
     out.add("admitted_total", "Transactions that passed every rule or were exempt.",
             counters.admitted);
     out.add("exempt_total", "Transactions from exempt senders.", counters.exempt);
     out.add("undone_total", "Admissions that the host undid.", counters.undone);
-    out.add_by_rule("refused_total", "Transactions refused.", counters.refused);
-    out.add_by_rule("would_refuse_total", "Transactions admitted only because of a dry run.",
-                    counters.would_refuse);
+    add_by_rule("refused_total", "Transactions refused.", counters.refused);
+    add_by_rule("would_refuse_total", "Transactions admitted only because of a dry run.",
+                counters.would_refuse);
     for (const auto& [source, factor] : {std::pair("local", factors.local),
                                          {"remote", factors.remote},
                                          {"cluster", factors.cluster}}) {

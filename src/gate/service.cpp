@@ -88,6 +88,15 @@ void GateService::reload(const ConfigSource& change) {
             (!db_ || normal_path(asked) != normal_path(db_->directory().path()))) {
             throw ConfigError("state.dir cannot change to " + quote(asked) + " without a restart");
         }
+        const GatewayConfig gateway = gate_->rules()->config().gateway;
+        if (!gateway.upstream.empty() && is_live() &&
+            (config.gateway.upstream.empty() || config.gateway.listen != gateway.listen ||
+             config.gateway.admin_listen != gateway.admin_listen ||
+             config.gateway.max_clients != gateway.max_clients)) {
+            throw ConfigError(
+                "gateway.listen, gateway.admin_listen and gateway.max_clients cannot change, nor "
+                "gateway.upstream go, without a restart");
+        }
         gate_->reconfigure(std::move(config));
         source_ = std::move(source);
     }

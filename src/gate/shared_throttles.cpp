@@ -152,12 +152,27 @@ OperationId SharedThrottles::operation_id(std::string_view name) {
 ThrottleOutcome SharedThrottles::take(const TxFacts& tx, TimeMs now_ms, ThrottleReceipt& receipt) {
     const std::lock_guard lock(mutex_);
     const ThrottleRequest request = throttles_.request_for(tx);
+    const ThrottleOutcome outcome = take_locked(request, now_ms);
+    if (outcome.admitted) {
+        receipt = {generation_, request};
+    }
+    return outcome;
+}
+
+ThrottleOutcome SharedThrottles::take_query(OperationId operation, TimeMs now_ms) {
+    const std::lock_guard lock(mutex_);
+    if (throttles_.charges(operation, false).empty()) {
+        return {};
+    }
+    return take_locked({operation, false, std::nullopt}, now_ms);
+}
+
+ThrottleOutcome SharedThrottles::take_locked(const ThrottleRequest& request, TimeMs now_ms) {
     const std::optional<ThrottleRefusal> refusal = throttles_.take(request, to_ns(now_ms));
     const TimeNs now_ns = throttles_.state.latest_ns;
     throttles_.leak_watched_buckets(now_ns);
     throttles_.sample_congestion(now_ns);
     if (!refusal) {
-        receipt = {generation_, request};
         return {};
     }
     return {false, refusal->by_gas, refusal->bucket ? name_of_bucket_[*refusal->bucket] : "",

@@ -41,6 +41,7 @@ public:
     OperationId operation_id(std::string_view name);
 
     ThrottleOutcome take(const TxFacts& tx, TimeMs now_ms, ThrottleReceipt& receipt);
+    ThrottleOutcome take_query(OperationId operation, TimeMs now_ms);
     void give_back(const ThrottleReceipt& receipt);
 
     /// For a block builder. Its times are the caller's own, and move no other clock.
@@ -58,6 +59,7 @@ public:
 
 private:
     // REQUIRES: mutex_ is held, or the object is being constructed.
+    ThrottleOutcome take_locked(const ThrottleRequest& request, TimeMs now_ms);
     void configure(const Config& config);
     void restore(std::string_view stored);
     [[nodiscard]] std::string save_locked() const;

@@ -81,30 +81,57 @@ struct Parser::Buffers {
     ondemand::parser parser;
     std::string padded_text;
     std::vector<Value> nodes;
+
+    /// Gives `read` the document's one object or array, all of which it must consume.
+    template <typename Read>
+    void iterate(std::string_view text, Read read) {
+        padded_text.reserve(text.size() + simdjson::SIMDJSON_PADDING);
+        padded_text.assign(text).append(simdjson::SIMDJSON_PADDING, ' ');
+        try {
+            ondemand::document document =
+                parser.iterate(padded_text.data(), text.size(), padded_text.size());
+            if (document.is_scalar()) {
+                throw InputError("expected a JSON object or array, not " + quote(text));
+            }
+            read(document.get_value().value());
+            if (document.current_location().error() != simdjson::OUT_OF_BOUNDS) {
+                throw InputError("malformed JSON: more text follows the value");
+            }
+        } catch (const simdjson::simdjson_error& error) {
+            throw InputError(std::string("malformed JSON: ") + error.what());
+        }
+    }
 };
 
 Parser::Parser() : buffers_(std::make_unique<Buffers>()) {}
 Parser::~Parser() = default;
 
 const Value& Parser::parse(std::string_view text) {
-    auto& [parser, padded_text, nodes] = *buffers_;
-    padded_text.reserve(text.size() + simdjson::SIMDJSON_PADDING);
-    padded_text.assign(text).append(simdjson::SIMDJSON_PADDING, ' ');
-    nodes.clear();
-    try {
-        ondemand::document document =
-            parser.iterate(padded_text.data(), text.size(), padded_text.size());
-        if (document.is_scalar()) {
-            throw InputError("expected a JSON object or array, not " + quote(text));
+    buffers_->nodes.clear();
+    buffers_->iterate(text,
+                      [&](ondemand::value root) { append_tree(root, {}, 1, buffers_->nodes); });
+    return buffers_->nodes.front();
+}
+
+std::vector<RawMember> Parser::split(std::string_view text) {
+    std::vector<RawMember> members;
+    const auto add = [&](std::string_view key, ondemand::value value) {
+        members.push_back(
+            {std::string(key), std::string(trim(simdjson::to_json_string(value).value()))});
+    };
+    buffers_->iterate(text, [&](ondemand::value root) {
+        if (root.type().value() == ondemand::json_type::array) {
+            for (const ondemand::value item : root.get_array()) {
+                add({}, item);
+            }
+            return;
         }
-        append_tree(document.get_value(), {}, 1, nodes);
-        if (document.current_location().error() != simdjson::OUT_OF_BOUNDS) {
-            throw InputError("malformed JSON: more text follows the value");
+        for (ondemand::field member : root.get_object()) {
+            const std::string_view key = member.unescaped_key();
+            add(key, member.value());
         }
-    } catch (const simdjson::simdjson_error& error) {
-        throw InputError(std::string("malformed JSON: ") + error.what());
-    }
-    return nodes.front();
+    });
+    return members;
 }
 
 const Value* Value::find(std::string_view name) const {

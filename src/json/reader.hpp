@@ -4,7 +4,9 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/address.hpp"
 #include "base/amount.hpp"
@@ -65,6 +67,12 @@ struct Value {
     [[noreturn]] void reject(std::string_view expected) const;
 };
 
+/// One item of an array, or member of an object, as it was written.
+struct RawMember {
+    std::string key;
+    std::string text;
+};
+
 class Parser {
 public:
     Parser();
@@ -72,6 +80,10 @@ public:
 
     /// Parses one object or array. The tree lives until the next call. Throws InputError.
     const Value& parse(std::string_view text);
+
+    /// Splits an object or array without looking inside its members, so at any depth and size.
+    /// Throws InputError.
+    std::vector<RawMember> split(std::string_view text);
 
 private:
     struct Buffers;

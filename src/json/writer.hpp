@@ -12,6 +12,7 @@
 
 namespace txgate::json {
 
+struct Value;
 class Object;
 class Array;
 
@@ -34,6 +35,9 @@ public:
     template <typename T>
     Text(const std::optional<T>& value) : Text(value ? Text(*value) : Text(std::nullopt)) {}
     // NOLINTEND(google-explicit-constructor)
+
+    /// REQUIRES: it is valid JSON.
+    static Text raw(std::string json_text);
 
     [[nodiscard]] const std::string& str() const { return text_; }
 
@@ -58,5 +62,9 @@ public:
 private:
     std::string items_;
 };
+
+/// Writes a parsed value anew, so that the next reader cannot take it for anything else. Throws
+/// InputError for a malformed number, which the parser lets through.
+void append(std::string& out, const Value& value);
 
 }  // namespace txgate::json

@@ -1,5 +1,5 @@
-foreach(name rlp envelope dump)
+foreach(name rlp envelope dump request)
   add_executable(txgate-fuzz-${name} ${name}.cpp)
-  target_link_libraries(txgate-fuzz-${name} PRIVATE txgate_replay)
+  target_link_libraries(txgate-fuzz-${name} PRIVATE txgate_replay txgate_gateway)
   target_link_options(txgate-fuzz-${name} PRIVATE -fsanitize=fuzzer)
 endforeach()

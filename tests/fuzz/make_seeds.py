@@ -41,6 +41,14 @@ def dumps():
     return seeds
 
 
+def requests():
+    call = {"jsonrpc": "2.0", "id": 1, "method": "eth_sendRawTransaction", "params": ["0x02f8"]}
+    odd = {"id": "\u017f\n", "method": "eth_call", "params": [{"a": [1.5e3, None, True]}, -0.0]}
+    answer = {"id": 0, "error": {"code": -32000, "message": "no"}, "result": None}
+    return [json.dumps(body).encode() for body in (call, [call, odd, 5], answer, [answer])]
+
+
 if __name__ == "__main__":
-    for number, seed in enumerate(dumps() if sys.argv[1] == "dump" else envelopes()):
+    make = {"dump": dumps, "request": requests}.get(sys.argv[1], envelopes)
+    for number, seed in enumerate(make()):
         Path(sys.argv[2], f"seed-{number}").write_bytes(seed)

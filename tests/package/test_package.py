@@ -63,6 +63,7 @@ class Package(Case):
         deb, = self.folder.glob("txgate_*.deb")
         self.assertIn("libsnappy", self.run_ok("dpkg-deb", "--field", deb, "Depends"))
         self.run_ok("dpkg-deb", "--extract", deb, "root")
+        self.assertTrue((self.folder / "root/usr/lib/systemd/system/txgate.service").exists())
         self.assertIn("by quota", self.run_ok("root/usr/bin/txgate", "replay",
                                               "root/usr/share/doc/txgate/examples/spam.csv.gz"))
         completed = self.run_ok("bash", "-c", """

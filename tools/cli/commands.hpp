@@ -6,6 +6,7 @@
 namespace txgate::cli {
 
 void add_replay(CommandLine parent);
+void add_serve(CommandLine parent);
 void add_convert(CommandLine parent);
 void add_explain(CommandLine parent);
 void add_quota(CommandLine parent);

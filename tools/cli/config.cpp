@@ -27,7 +27,7 @@ struct Arguments {
 };
 
 int show(const Arguments& arguments) {
-    const Config config = arguments.with_file().effective_config();
+    const Config config = without_secrets(arguments.with_file().effective_config());
     print(arguments.format.is_json() ? to_json(config).str() + "\n" : to_toml(config));
     return kExitDone;
 }

@@ -9,6 +9,7 @@ namespace {
 
 void add_commands(CommandLine txgate) {
     add_replay(txgate);
+    add_serve(txgate);
     add_convert(txgate);
     add_explain(txgate);
     add_quota(txgate);

@@ -20,7 +20,7 @@ constexpr std::string_view kEraseLine = "\r\x1b[K";
 
 ProgressBar::ProgressBar(std::optional<std::uint64_t> total_bytes, bool output_streams)
     : total_bytes_(total_bytes),
-      enabled_(::isatty(STDERR_FILENO) != 0 && !(output_streams && ::isatty(STDOUT_FILENO) != 0)),
+      enabled_(::isatty(STDERR_FILENO) != 0 && (!output_streams || ::isatty(STDOUT_FILENO) == 0)),
       next_draw_(std::chrono::steady_clock::now() + kFirstDelay) {}
 
 void ProgressBar::update(std::uint64_t bytes_read, std::uint64_t records) {
