@@ -6,6 +6,7 @@ find_package(Boost 1.81 CONFIG REQUIRED)
 find_package(fmt REQUIRED)
 find_package(simdjson 3 REQUIRED)
 find_package(tomlplusplus 3 REQUIRED)
+pkg_check_modules(txgate_hiredis REQUIRED IMPORTED_TARGET hiredis)
 pkg_check_modules(txgate_prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 
 # LevelDB goes in statically, so that libtxgate.so cannot be bound to a host's own copy.

@@ -48,7 +48,7 @@ txgate_u256 to_c(const Amount& amount) {
 
 void read_tx(const txgate_tx& tx, TxFacts& facts) {
     const auto has = [&](std::uint32_t flag) { return (tx.flags & flag) != 0; };
-    check_flags(tx.flags, TXGATE_TX_HIGH_VOLUME, "tx");
+    check_flags(tx.flags, TXGATE_TX_HAS_HASH, "tx");
     if (has(TXGATE_TX_TO_IS_CONTRACT) && has(TXGATE_TX_TO_IS_NOT_CONTRACT)) {
         throw Fault(TXGATE_ERROR_ARGUMENT,
                     "tx: the receiver is flagged both as a contract and as none");
@@ -73,6 +73,7 @@ void read_tx(const txgate_tx& tx, TxFacts& facts) {
         return has(flag) ? std::optional(from_c(value)) : std::nullopt;
     };
     facts.bid = {from_c(tx.gas_price), tip_cap(TXGATE_TX_HAS_TIP_CAP, tx.tip_cap)};
+    facts.hash = has(TXGATE_TX_HAS_HASH) ? std::optional(std::to_array(tx.hash)) : std::nullopt;
     facts.replaced.reset();
     if (has(TXGATE_TX_REPLACES)) {
         facts.replaced = {from_c(tx.replaced_gas_price),

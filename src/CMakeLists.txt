@@ -2,7 +2,7 @@ txgate_layer(base)
 target_link_libraries(txgate_base PUBLIC Boost::headers fmt::fmt Threads::Threads)
 txgate_layer(json USES base LINKS simdjson::simdjson)
 txgate_layer(policy USES base)
-txgate_layer(store USES policy LINKS txgate_leveldb)
+txgate_layer(store USES policy LINKS txgate_leveldb PkgConfig::txgate_hiredis)
 txgate_layer(gate USES policy store json
              LINKS tomlplusplus::tomlplusplus PkgConfig::txgate_prometheus)
 

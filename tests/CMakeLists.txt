@@ -37,7 +37,10 @@ endforeach()
 
 # Each of these drives the built programs as a user would.
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
-if(NOT TXGATE_SANITIZE)
+if(TXGATE_SANITIZE)
+  # Its simulations take minutes there.
+  list(FILTER scripts EXCLUDE REGEX test_tuning)
+else()
   list(APPEND scripts "${CMAKE_CURRENT_SOURCE_DIR}/package/test_package.py")
 endif()
 foreach(script ${scripts})

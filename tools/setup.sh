@@ -9,11 +9,11 @@ cores=$(nproc 2>/dev/null || echo 2)
 build_packages=(
     g++ cmake ninja-build pkg-config 'libboost1.81-dev|libboost-dev' libleveldb-dev libsnappy-dev
     libcli11-dev libsecp256k1-dev libcrypto++-dev libsimdjson-dev libtomlplusplus-dev libfmt-dev
-    libarchive-dev zlib1g-dev prometheus-cpp-dev libssl-dev
+    libarchive-dev zlib1g-dev prometheus-cpp-dev libssl-dev libhiredis-dev
 )
 test_packages=(
-    'libboost-test1.81-dev|libboost-test-dev' librapidcheck-dev libbenchmark-dev python3 git
-    zstd openssl file dpkg-dev
+    'libboost-test1.81-dev|libboost-test-dev' librapidcheck-dev python3 git
+    zstd openssl file dpkg-dev redis-server redis-sentinel
 )
 
 os_release() { sed -n "s/^$1=//p" /etc/os-release 2>/dev/null | tr -d '"'; }

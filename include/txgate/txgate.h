@@ -132,7 +132,9 @@ enum {
     /* From a client that the operator trusts. It is spared some of this node's own load. */
     TXGATE_TX_PRIVILEGED = 1 << 8,
     /* It uses the high-volume throttle buckets, if any lists its operation. */
-    TXGATE_TX_HIGH_VOLUME = 1 << 9
+    TXGATE_TX_HIGH_VOLUME = 1 << 9,
+    /* With the hash, a fleet charges once for a transaction that reaches several of its nodes. */
+    TXGATE_TX_HAS_HASH = 1 << 10
 };
 
 /* A transaction whose signature the host has checked, and which its pool does not hold yet. */
@@ -151,6 +153,7 @@ typedef struct txgate_tx {
     txgate_u256 tip_cap;
     txgate_u256 replaced_gas_price;
     txgate_u256 replaced_tip_cap;
+    uint8_t hash[32];
 } txgate_tx;
 
 enum {
@@ -193,10 +196,11 @@ typedef struct txgate_verdict {
     txgate_u256 required_gas_price;
     /* The throttle bucket that refused, or "". It lasts until txgate_close(). */
     const char* bucket;
-    uint64_t receipt[24]; /* Opaque, for txgate_undo(). */
+    uint64_t receipt[32]; /* Opaque, for txgate_undo(). */
 } txgate_verdict;
 
-/* Decides, and charges if it admits. A refusal charges nothing. It never waits for the disk. */
+/* Decides, and charges if it admits. A refusal charges nothing. It never waits for the disk. In a
+ * fleet it waits for Redis, at most cluster.timeout_ms, as does txgate_undo(). */
 TXGATE_API txgate_status txgate_admit(txgate_gate* gate, const txgate_tx* tx, int64_t now_ms,
                                       txgate_verdict* verdict) TXGATE_NOEXCEPT;
 

@@ -110,6 +110,7 @@ func (p *Pool) offerOf(tx *types.Transaction, validate validator, senders map[co
 		senders[from] = sender
 	}
 	offer := gate.Tx{
+		Hash:         tx.Hash(),
 		From:         from,
 		To:           (*[20]byte)(to),
 		ToIsContract: toIsContract,

@@ -46,6 +46,8 @@ struct TxFacts {
     Bid bid;
     /// The bid of the pooled transaction with the same sender and nonce.
     std::optional<Bid> replaced;
+    /// Lets a fleet charge once for what several of its members see.
+    std::optional<TxHash> hash;
 };
 
 /// The best block, as the rules see it.
@@ -57,6 +59,8 @@ struct ChainHead {
     Amount avg_gas_price;
     /// Whether recent blocks were full, so that a cheap transaction is unlikely to be mined.
     bool fee_market = false;
+
+    bool operator==(const ChainHead&) const = default;
 };
 
 struct PaidPrice {

@@ -25,10 +25,11 @@ enum class Standing : std::uint8_t {
 
 struct Tx {
     TxFacts facts;
-    std::optional<TxHash> hash;
     Standing standing = Standing::kOffered;
     /// Empty unless a trace names one.
     std::string operation;
+    /// A trace says that the pool refused it, so the host undid the admission.
+    bool is_undone = false;
 };
 
 /// Made by the chain itself, so never in a pool.

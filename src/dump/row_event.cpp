@@ -183,7 +183,7 @@ Event event_from_fields(const Row& row, const RowStyle& style, Context& context)
     const std::uint64_t chain_id = chain_id_of(row, facts.type);
     facts.size_bytes = encoded_size(row, facts, calldata, chain_id);
     if (row.has(Field::kHash)) {
-        tx.hash = row.hash(Field::kHash);
+        tx.facts.hash = row.hash(Field::kHash);
     }
     if (!row.has(Field::kR)) {
         context.assume(
@@ -202,7 +202,7 @@ Event event_from_fields(const Row& row, const RowStyle& style, Context& context)
 
 Event event_from_envelope(ByteView bytes) {
     const eth::Transaction tx = eth::decode_transaction(eth::without_string_wrapper(bytes));
-    Event event{Tx{tx.facts, tx.hash, Standing::kOffered, {}}};
+    Event event{Tx{tx.facts, Standing::kOffered, {}}};
     event.chain_id = known_chain_id(tx.chain_id.value_or(0));
     return event;
 }

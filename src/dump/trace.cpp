@@ -51,6 +51,7 @@ Tx read_tx(const json::Value& line) {
     facts.to_is_contract = flag(line, "to_is_contract");
     facts.privileged = flag(line, "privileged");
     facts.high_volume = flag(line, "high_volume");
+    tx.is_undone = flag(line, "undone");
     facts.nonce = line["nonce"].uint64();
     const json::Value* account_nonce = line.find("account_nonce");
     facts.pending_nonce = account_nonce != nullptr ? account_nonce->uint64() : facts.nonce;
@@ -67,8 +68,8 @@ Tx read_tx(const json::Value& line) {
         facts.type = static_cast<std::uint8_t>(type->uint64());
     }
     if (const json::Value* hash = line.find("hash")) {
-        tx.hash = parse_fixed_hex<32>(trim(hash->text));
-        if (!tx.hash) {
+        facts.hash = parse_fixed_hex<32>(trim(hash->text));
+        if (!facts.hash) {
             hash->reject("a hash of 64 hex digits");
         }
     }
@@ -161,8 +162,11 @@ std::string trace_line(TimeMs time_ms, const Tx& tx, const ChainHead& head) {
     if (facts.high_volume) {
         line.add("high_volume", true);
     }
-    if (tx.hash) {
-        line.add("hash", to_hex(*tx.hash));
+    if (facts.hash) {
+        line.add("hash", to_hex(*facts.hash));
+    }
+    if (tx.is_undone) {
+        line.add("undone", true);
     }
     if (!tx.operation.empty()) {
         line.add("operation", printable(tx.operation));

@@ -163,7 +163,7 @@ Transaction decode_transaction(ByteView envelope) {
     fields.expect_end("list of fields");
     check_rules_of_every_chain(tx.facts);
 
-    tx.hash = keccak256({type_prefix, encoded});
+    tx.facts.hash = keccak256({type_prefix, encoded});
     tx.facts.from =
         recover_signer(signing_hash(type_prefix, signed_fields, tx.chain_id), signature);
     return tx;

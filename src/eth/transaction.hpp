@@ -10,10 +10,8 @@ enum TxType : std::uint8_t { kLegacy, kAccessList, kDynamicFee, kBlob, kSetCode 
 
 struct Transaction {
     /// As for a host that knows no more: the nonce is taken for the pending one, and a receiver of
-    /// calldata for a contract. The size includes a blob sidecar.
+    /// calldata for a contract. The size includes a blob sidecar, and the hash does not.
     TxFacts facts;
-    /// It does not cover a blob sidecar.
-    TxHash hash{};
     /// None before EIP-155.
     std::optional<Amount> chain_id;
 };

@@ -169,8 +169,8 @@ Config load_config(const ConfigSource& source) {
     } catch (const InputError& error) {
         throw ConfigError(std::string("throttle.definitions: ") + error.what());
     }
-    throttle.buckets =
-        load_buckets(throttle.definitions_text, throttle.definitions_path, throttle.capacity_split);
+    throttle.buckets = load_buckets(throttle.definitions_text, throttle.definitions_path,
+                                    config.cluster.split_throttles ? 1 : throttle.capacity_split);
     return config;
 }
 

@@ -12,6 +12,7 @@
 #include "policy/price_tracker.hpp"
 #include "policy/quota.hpp"
 #include "policy/throttles.hpp"
+#include "store/shared_ledger.hpp"
 
 namespace txgate {
 
@@ -39,6 +40,7 @@ struct Config {
     std::map<Address, double> quota_overrides;
     FeeOptions fee;
     ThrottleConfig throttle;
+    ClusterOptions cluster;
     GatewayConfig gateway;
     /// Empty for a gate that lives in memory only.
     std::string state_dir;

@@ -1,6 +1,26 @@
 #include "gate/config_keys.hpp"
 
 namespace txgate {
+namespace {
+
+std::string_view check_redis_url(std::string_view text) {
+    return text.empty() || parse_redis_url(text)
+               ? ""
+               : "a URL like redis://[USER:PASSWORD@]HOST[:PORT][/DB], or "
+                 "redis+sentinel://HOST:PORT,.../MASTER. TLS is not supported";
+}
+
+std::string_view check_prefix(std::string_view text) {
+    return !text.empty() && text.find_first_of("*?[]\\ ") == std::string_view::npos
+               ? ""
+               : "a name without spaces or wildcards";
+}
+
+std::string_view check_member_name(std::string_view text) {
+    return text.size() <= 200 ? "" : "a short name";
+}
+
+}  // namespace
 
 std::vector<ConfigKey> config_keys(Config& config) {
     constexpr std::uint64_t kLargest = INT64_MAX;
@@ -58,6 +78,20 @@ std::vector<ConfigKey> config_keys(Config& config) {
         {"throttle.min_congestion_period_seconds",
          CountField{&throttle.congestion.min_period_seconds, 0, 1'000'000},
          "How long a throttle must stay that full before its multiplier applies."},
+
+        {"cluster.redis_url", TextField{&config.cluster.redis_url, check_redis_url, true},
+         "The Redis in which a fleet shares its quotas and load. Empty shares nothing."},
+        {"cluster.prefix", TextField{&config.cluster.prefix, check_prefix},
+         "Starts every key. Give each chain its own."},
+        {"cluster.timeout_ms", CountField{&config.cluster.timeout_ms, 1, 60'000},
+         "How long a decision waits for Redis before the local quotas take over."},
+        {"cluster.member_name", TextField{&config.cluster.member_name, check_member_name},
+         "This gate's name in the fleet. Empty is the host's name and the process id."},
+        {"cluster.member_expiry_seconds",
+         CountField{&config.cluster.member_expiry_seconds, 1, 3600},
+         "How long this gate's load still counts after its last sign of life."},
+        {"cluster.split_throttles", &config.cluster.split_throttles,
+         "Split the throttle buckets among the live members, not by throttle.capacity_split."},
 
         {"state.dir", PathField{&config.state_dir},
          "The directory that keeps quotas across restarts. Empty keeps them in memory only."},

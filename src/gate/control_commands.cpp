@@ -117,6 +117,13 @@ std::pair<std::string_view, std::string_view> split_first_line(std::string_view 
     return {line, text.substr(std::min(text.size(), line.size() + 1))};
 }
 
+/// Only a running gate has local quotas worth showing in its place.
+void require_redis(const Fleet& fleet) {
+    if (const RedisHealth redis = fleet.status().redis; !redis.error.empty()) {
+        throw RedisError("Redis at " + redis.url + " is unavailable: " + redis.error);
+    }
+}
+
 std::string result_of(std::string_view reply) {
     const auto [outcome, text] = split_first_line(reply);
     if (outcome == "config") {
@@ -136,6 +143,10 @@ std::string run_command(GateService& service, std::string_view request) {
         json::Parser parser;
         const json::Value& arguments = parser.parse(header);
         const CommandDefinition& command = find_command(arguments["command"].string());
+        if (service.fleet() != nullptr && !service.is_live() &&
+            command.name.starts_with("quota.")) {
+            require_redis(*service.fleet());
+        }
         const std::string result = command.run({service, arguments, body});
         if (command.effect != Effect::kReads) {
             service.flush();
@@ -152,13 +163,14 @@ std::string run_command(GateService& service, std::string_view request) {
 }
 
 CommandResult send_command(const ConfigSource& source, const Command& command) {
-    const std::string state_dir = load_config_keys(source).state_dir;
-    if (state_dir.empty()) {
+    const Config config = load_config_keys(source);
+    const std::string& state_dir = config.state_dir;
+    if (state_dir.empty() && (config.cluster.redis_url.empty() || command.name == "reload")) {
         throw ConfigError("name the gate with --state DIR, or with state.dir in --config FILE");
     }
     const std::string request =
         json::Object(command.arguments).add("command", command.name).str() + "\n" + command.body;
-    if (const auto reply = ask_live_gate(state_dir, request)) {
+    if (const auto reply = state_dir.empty() ? std::nullopt : ask_live_gate(state_dir, request)) {
         return {result_of(*reply), true};
     }
     const Effect effect = find_command(command.name).effect;

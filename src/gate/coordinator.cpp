@@ -123,6 +123,16 @@ void Coordinator::report_factor(LoadSource source, std::string_view peer, std::u
     publish();
 }
 
+void Coordinator::set_fleet(std::uint32_t factor, std::uint64_t members) {
+    const std::lock_guard lock(mutex_);
+    throttles_.set_members(members, settings_->config);
+    if (std::exchange(conditions_.load.fleet_factor, factor) != factor) {
+        conditions_.load.aggregate_reports(conditions_.load_time.now_ms(),
+                                           settings_->config.fee.load);
+        publish();
+    }
+}
+
 void Coordinator::reconfigure(Config config) {
     auto settings = std::make_shared<Settings>(std::move(config));
     const std::lock_guard lock(mutex_);

@@ -41,6 +41,7 @@ public:
     void forget_host_overload();
     void report_factor(LoadSource source, std::string_view peer, std::uint32_t factor,
                        TimeMs caller_ms);
+    void set_fleet(std::uint32_t factor, std::uint64_t members);
     void reconfigure(Config config);
 
     [[nodiscard]] std::shared_ptr<const Rules> rules() const;

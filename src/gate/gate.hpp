@@ -15,6 +15,10 @@ struct GateOptions {
     /// Decides which accounts share a shard, and so which one a full table evicts. Fix it only
     /// where runs must repeat.
     std::uint64_t hash_seed = random_seed();
+    /// A replay shares a fleet's quotas, but is no member of it.
+    bool is_replay = false;
+    /// Null for a gate on its own. GateService sets it.
+    std::shared_ptr<SharedLedger> shared_ledger{};
 };
 
 class Gate {
@@ -49,6 +53,11 @@ public:
         coordinator_.report_factor(source, peer, factor, now_ms);
     }
 
+    /// The load of a fleet's other members, and how many it has in all.
+    void set_fleet(std::uint32_t factor, std::uint64_t members) {
+        coordinator_.set_fleet(factor, members);
+    }
+
     /// For TxFacts::operation. An id holds for the life of this gate.
     OperationId operation_id(std::string_view name) { return throttles_.operation_id(name); }
 
@@ -73,11 +82,17 @@ public:
     [[nodiscard]] Counters counters();
     [[nodiscard]] AccountTable& accounts() { return accounts_; }
 
+    /// Null unless quotas are in Redis, in which case admit() and undo() wait for it.
+    [[nodiscard]] SharedLedger* shared_ledger() const { return options_.shared_ledger.get(); }
+
     /// The latest time that a caller has given, in this run or a stored one. 0 if none.
     [[nodiscard]] TimeMs latest_time_ms();
 
     /// What has changed since the last call. REQUIRES: one caller at a time.
     StateChanges take_changes();
+
+    /// The part of the state that is neither accounts nor config.
+    StateRecords condition_records();
 
     /// The config of the gate that wrote `stored`.
     static ConfigSource stored_config(const StateContents& stored);
@@ -87,9 +102,17 @@ private:
 
     /// Locks this thread's lane, with its moment set to `now_ms`.
     std::unique_lock<std::mutex> enter(Lane& lane, TimeMs now_ms);
+    void admit_alone(std::span<const TxFacts> txs, std::span<Verdict> verdicts, TimeMs now_ms);
+    void admit_in_fleet(std::span<const TxFacts> txs, std::span<Verdict> verdicts, TimeMs now_ms);
     void decide(const TxFacts& tx, Lane& lane, Verdict& verdict);
-    std::optional<Rule> first_refusal(const TxFacts& tx, Lane& lane, Verdict& verdict);
-    QuotaOutcome charge_quota(const TxFacts& tx, double cost, const Lane& lane, Verdict& verdict);
+
+    // The steps of a decision. REQUIRES: the lane is locked.
+    /// Returns false if that has settled it.
+    bool decide_before_quota(const TxFacts& tx, Lane& lane, Verdict& verdict);
+    /// Returns true if a throttle has refused, and the quota must be given back.
+    bool decide_after_quota(const TxFacts& tx, const QuotaOutcome& quota, const Moment& moment,
+                            Lane& lane, Verdict& verdict);
+
     void continue_cleaning(TimeMs quota_ms);
     void log_refusal(const TxFacts& tx, const Verdict& verdict, TimeMs now_ms);
 

@@ -39,14 +39,20 @@ struct Moment {
         TimeMs lag_ms = 0;
 
         /// The caller's wait until this clock shows `time_ms`.
-        [[nodiscard]] TimeMs wait_until(TimeMs time_ms) const {
-            return std::max<TimeMs>(1, time_ms - now_ms + lag_ms);
+        [[nodiscard]] std::optional<TimeMs> wait_until(std::optional<TimeMs> time_ms) const {
+            return time_ms ? std::optional(std::max<TimeMs>(1, *time_ms - now_ms + lag_ms))
+                           : std::nullopt;
         }
     };
 
     TimeMs caller_ms = -1;
     Reading quota;
     Reading load;
+
+    [[nodiscard]] QuotaTime quota_time() const {
+        return {quota.now_ms,
+                quota.now_ms - quota.lag_ms - std::clamp<TimeMs>(caller_ms, 0, kMaxTimeMs)};
+    }
 };
 
 struct alignas(64) Lane {

@@ -44,6 +44,16 @@ std::string to_prometheus_text(const GateStatus& status) {
     }
     out.add("accounts", "Accounts in the table.", status.accounts);
     out.add("evictions_total", "Accounts evicted from a full table.", status.evictions);
+    if (status.fleet) {
+        out.add("cluster_connected", "1 while quotas are shared through Redis.",
+                status.fleet->redis.error.empty());
+        out.add("cluster_outages_total", "Times that Redis became unavailable.",
+                status.fleet->redis.outages);
+        out.add("cluster_local_decisions_total",
+                "Decisions made from local quotas, for want of Redis.",
+                status.fleet->local_decisions);
+        out.add("cluster_members", "Live members of the fleet.", status.fleet->members.size());
+    }
     if (status.store) {
         out.add("store_healthy", "1 while the state directory can be written.",
                 status.store->error.empty());

@@ -27,11 +27,40 @@ QuotaView make_view(const Address& address, const std::optional<Quota>& stored,
     return view;
 }
 
+void for_each_account(Gate& gate, const Outlook& outlook,
+                      const std::function<void(const StoredAccount&)>& visit) {
+    if (SharedLedger* shared = gate.shared_ledger()) {
+        shared->for_each(clock_offset_ms(outlook), visit);
+    } else {
+        gate.accounts().for_each(visit);
+    }
+}
+
+void set_accounts(Gate& gate, const Outlook& outlook, const std::vector<StoredAccount>& accounts) {
+    if (SharedLedger* shared = gate.shared_ledger()) {
+        shared->set(accounts, outlook.rules->quota, {outlook.quota_ms, clock_offset_ms(outlook)});
+    }
+    QuotaLedger ledger(gate.accounts());
+    for (const StoredAccount& account : accounts) {
+        ledger.set(account, outlook.rules->quota);
+    }
+}
+
 }  // namespace
 
 QuotaView view_quota(Gate& gate, const Address& address, TimeMs at_ms) {
     QuotaLedger ledger(gate.accounts());
-    return make_view(address, ledger.find(address), ledger, gate.outlook(at_ms));
+    const Outlook outlook = gate.outlook(at_ms);
+    if (SharedLedger* shared = gate.shared_ledger()) {
+        try {
+            return make_view(address, shared->find(address, clock_offset_ms(outlook)), ledger,
+                             outlook);
+        } catch (const RedisError&) {
+            // Then the local table is what decides.
+        }
+    }
+    const std::optional<AccountEntry> entry = ledger.find(address);
+    return make_view(address, entry ? std::optional(entry->quota) : std::nullopt, ledger, outlook);
 }
 
 std::vector<QuotaView> list_quotas(Gate& gate, std::size_t top, TimeMs at_ms) {
@@ -45,7 +74,7 @@ std::vector<QuotaView> list_quotas(Gate& gate, std::size_t top, TimeMs at_ms) {
         return rank(a) < rank(b);
     };
     std::vector<QuotaView> heap;
-    gate.accounts().for_each([&](const StoredAccount& account) {
+    for_each_account(gate, outlook, [&](const StoredAccount& account) {
         if (account.received_only || account.address == kCreationReceiver) {
             return;
         }
@@ -63,11 +92,15 @@ std::vector<QuotaView> list_quotas(Gate& gate, std::size_t top, TimeMs at_ms) {
 void set_quota(Gate& gate, const Address& address, double balance, TimeMs at_ms) {
     const Outlook outlook = gate.outlook(at_ms);
     const double cap = outlook.rules->quota.limits_for(address).cap;
-    QuotaLedger(gate.accounts())
-        .set({address, {std::min(cap, balance), outlook.quota_ms}}, outlook.rules->quota);
+    set_accounts(gate, outlook, {{address, {std::min(cap, balance), outlook.quota_ms}}});
 }
 
 std::uint64_t reset_quotas(Gate& gate) {
+    if (SharedLedger* shared = gate.shared_ledger()) {
+        const std::uint64_t count = shared->clear(system_time_ms());
+        gate.accounts().clear();
+        return count;
+    }
     return gate.accounts().clear();
 }
 
@@ -75,7 +108,7 @@ QuotaExport export_quotas(Gate& gate) {
     const Outlook outlook = gate.outlook(gate.latest_time_ms());
     QuotaExport quotas;
     quotas.head = outlook.conditions.head;
-    gate.accounts().for_each([&](StoredAccount account) {
+    for_each_account(gate, outlook, [&](StoredAccount account) {
         account.quota.stamp_ms =
             std::max<TimeMs>(0, account.quota.stamp_ms - clock_offset_ms(outlook));
         quotas.accounts.push_back(account);
@@ -97,12 +130,11 @@ void import_quotas(Gate& gate, const QuotaExport& quotas) {
         gate.accounts().note_forgotten(*quotas.forgotten_empty_at_ms +
                                        static_cast<double>(clock_offset_ms(outlook)));
     }
-    const auto rules = gate.rules();
-    QuotaLedger ledger(gate.accounts());
-    for (StoredAccount account : quotas.accounts) {
+    std::vector<StoredAccount> accounts = quotas.accounts;
+    for (StoredAccount& account : accounts) {
         account.quota.stamp_ms += clock_offset_ms(outlook);
-        ledger.set(account, rules->quota);
     }
+    set_accounts(gate, gate.outlook(gate.latest_time_ms()), accounts);
 }
 
 }  // namespace txgate

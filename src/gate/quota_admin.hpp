@@ -1,4 +1,5 @@
-// An operator's view of the quotas, and edits to them. Looking changes nothing.
+// An operator's view of the quotas, and edits to them. Looking changes nothing. In a fleet
+// they are the shared ones, and all but view_quota() throw RedisError while Redis is down.
 #pragma once
 
 #include "gate/gate.hpp"

@@ -17,6 +17,7 @@ Rules::Rules(std::shared_ptr<const Settings> new_settings, const Conditions& con
     head.gas_limit = config().quota.assumed_gas_limit;
     head = conditions.head.value_or(head);
     quota = quota_for(head.gas_limit);
+    load_factors = conditions.load.factors;
     floor = FeeFloor(config().fee, head.min_gas_price, conditions.load, conditions.congestion);
 }
 

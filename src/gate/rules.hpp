@@ -35,6 +35,8 @@ struct Rules {
     ChainHead head;
     QuotaRules quota;
     FeeFloor floor;
+    /// What the floor was worked out from.
+    LoadFactors load_factors;
 };
 
 }  // namespace txgate

@@ -16,6 +16,21 @@ std::string normal_path(const std::string& path) {
     return path.empty() ? "" : fs::weakly_canonical(fs::absolute(path) / "").string();
 }
 
+void check_needs_no_restart(const Config& running, const Config& next) {
+    const GatewayConfig& gateway = running.gateway;
+    if (!gateway.upstream.empty() &&
+        (next.gateway.upstream.empty() || next.gateway.listen != gateway.listen ||
+         next.gateway.admin_listen != gateway.admin_listen ||
+         next.gateway.max_clients != gateway.max_clients)) {
+        throw ConfigError(
+            "gateway.listen, gateway.admin_listen and gateway.max_clients cannot change, nor "
+            "gateway.upstream go, without a restart");
+    }
+    if (next.cluster != running.cluster) {
+        throw ConfigError("the cluster keys cannot change without a restart");
+    }
+}
+
 void warn_of_misspellings(const Config& config, const LogSink& log) {
     for (const std::string& warning : misspelt_operations(config.throttle.buckets)) {
         log(LogLevel::kWarning, "throttle.definitions: " + warning);
@@ -33,14 +48,14 @@ GateService::GateService(ConfigSource source, Role role, const GateOptions& opti
         source_.file = fs::absolute(source_.file);
     }
     if (config.state_dir.empty()) {
-        gate_ = std::make_unique<Gate>(std::move(config), options);
+        start_gate(std::move(config), options, {});
         return;
     }
 
     db_ = std::make_unique<StateDb>(
         config.state_dir, role == Role::kInspectStopped ? StateAccess::kRead : StateAccess::kWrite);
     state_dir_ = config.state_dir;
-    const StateContents stored = db_->read();
+    StateContents stored = db_->read();
     if (!is_live()) {
         const ConfigSource last_used = Gate::stored_config(stored);
         if (source_.file.empty()) {
@@ -51,7 +66,7 @@ GateService::GateService(ConfigSource source, Role role, const GateOptions& opti
         config = load_config(with_stored_files);
     }
     try {
-        gate_ = std::make_unique<Gate>(std::move(config), options, stored);
+        start_gate(std::move(config), options, std::move(stored));
     } catch (const InputError& error) {
         db_->directory().fail_as_damaged(error.what());
     }
@@ -63,6 +78,22 @@ GateService::GateService(ConfigSource source, Role role, const GateOptions& opti
         control_server_ = std::make_unique<ControlServer>(
             db_->directory(),
             [this](std::string_view request) { return run_command(*this, request); });
+    }
+}
+
+void GateService::start_gate(Config config, GateOptions options, StateContents stored) {
+    if (!config.cluster.redis_url.empty()) {
+        options.shared_ledger =
+            std::make_shared<SharedLedger>(config.cluster, options.is_replay, log_);
+        if (options.is_replay && !db_) {
+            stored.records = Fleet::records_of_last_replay(*options.shared_ledger);
+        }
+    }
+    gate_ = std::make_unique<Gate>(std::move(config), options, stored);
+    if (options.shared_ledger) {
+        const Fleet::Role live_role =
+            options.is_replay ? Fleet::Role::kReplay : Fleet::Role::kMember;
+        fleet_ = std::make_unique<Fleet>(*gate_, is_live() ? live_role : Fleet::Role::kObserver);
     }
 }
 
@@ -88,14 +119,8 @@ void GateService::reload(const ConfigSource& change) {
             (!db_ || normal_path(asked) != normal_path(db_->directory().path()))) {
             throw ConfigError("state.dir cannot change to " + quote(asked) + " without a restart");
         }
-        const GatewayConfig gateway = gate_->rules()->config().gateway;
-        if (!gateway.upstream.empty() && is_live() &&
-            (config.gateway.upstream.empty() || config.gateway.listen != gateway.listen ||
-             config.gateway.admin_listen != gateway.admin_listen ||
-             config.gateway.max_clients != gateway.max_clients)) {
-            throw ConfigError(
-                "gateway.listen, gateway.admin_listen and gateway.max_clients cannot change, nor "
-                "gateway.upstream go, without a restart");
+        if (is_live()) {
+            check_needs_no_restart(gate_->rules()->config(), config);
         }
         gate_->reconfigure(std::move(config));
         source_ = std::move(source);

@@ -1,7 +1,7 @@
-// A gate together with its state directory, if the config names one.
+// A gate together with its state directory and its fleet, where the config names them.
 #pragma once
 
-#include "gate/gate.hpp"
+#include "gate/fleet.hpp"
 #include "store/state_writer.hpp"
 
 namespace txgate {
@@ -23,6 +23,8 @@ public:
     ~GateService();
 
     [[nodiscard]] Gate& gate() { return *gate_; }
+    /// Null for a gate on its own.
+    [[nodiscard]] Fleet* fleet() const { return fleet_.get(); }
     [[nodiscard]] bool is_live() const { return role_ == Role::kLive; }
 
     /// Reads the config again. The file and text of `change`, where given, replace the earlier
@@ -36,6 +38,8 @@ public:
     [[nodiscard]] std::optional<StoreHealth> store_health() const;
 
 private:
+    void start_gate(Config config, GateOptions options, StateContents stored);
+
     Role role_;
     LogSink log_;
     std::string state_dir_;
@@ -44,6 +48,7 @@ private:
     // In this order, so that each is destroyed before what it uses.
     std::unique_ptr<StateDb> db_;
     std::unique_ptr<Gate> gate_;
+    std::unique_ptr<Fleet> fleet_;
     std::unique_ptr<StateWriter> writer_;
     std::unique_ptr<ControlServer> control_server_;
 };

@@ -118,11 +118,18 @@ void SharedThrottles::reconfigure(const Config& config) {
     restore(before);
 }
 
+void SharedThrottles::set_members(std::uint64_t members, const Config& config) {
+    if (members_.exchange(members) != members && config.cluster.split_throttles) {
+        reconfigure(config);
+    }
+}
+
 void SharedThrottles::configure(const Config& config) {
     const ThrottleConfig& settings = config.throttle;
     throttles_ =
-        Throttles({settings.buckets, settings.capacity_split, unless_zero(settings.gas_per_second),
-                   settings.congestion, config.compat},
+        Throttles({settings.buckets,
+                   config.cluster.split_throttles ? members_.load() : settings.capacity_split,
+                   unless_zero(settings.gas_per_second), settings.congestion, config.compat},
                   operations_);
     execution_gas_.reset();
     if (const auto gas_per_second = unless_zero(settings.execution_gas_per_second)) {

@@ -38,6 +38,9 @@ public:
     /// A bucket that keeps its name stays as full as it was.
     void reconfigure(const Config& config);
 
+    /// The size of the fleet, for cluster.split_throttles. REQUIRES: members > 0.
+    void set_members(std::uint64_t members, const Config& config);
+
     OperationId operation_id(std::string_view name);
 
     ThrottleOutcome take(const TxFacts& tx, TimeMs now_ms, ThrottleReceipt& receipt);
@@ -72,6 +75,7 @@ private:
     /// Whatever decides what a charge means. Congestion starts anew when it changes.
     std::string fingerprint_;
     std::uint32_t generation_ = 0;
+    std::atomic<std::uint64_t> members_ = 1;
     Throttles throttles_{{}, operations_};
     std::optional<GasBucket> execution_gas_;
     SteadyTime execution_time_;

@@ -36,6 +36,21 @@ json::Object throttles_json(const ThrottleUse& use) {
         .add("execution_gas_used", use.execution_gas);
 }
 
+json::Object fleet_json(const FleetStatus& fleet) {
+    json::Array members;
+    for (const FleetMember& member : fleet.members) {
+        members.add(json::Object().add("name", member.name).add("factor", member.local_factor));
+    }
+    const RedisHealth& redis = fleet.redis;
+    return json::Object()
+        .add("redis", redis.url)
+        .add("connected", redis.error.empty())
+        .add("error", redis.error.empty() ? std::nullopt : std::optional(redis.error))
+        .add("outages", redis.outages)
+        .add("local_decisions", fleet.local_decisions)
+        .add("members", members);
+}
+
 json::Object store_json(const StoreHealth& health) {
     return json::Object()
         .add("healthy", health.error.empty())
@@ -48,8 +63,13 @@ json::Object store_json(const StoreHealth& health) {
 
 GateStatus read_status(GateService& service, TimeMs at_ms) {
     Gate& gate = service.gate();
-    return {service.is_live(),      gate.outlook(at_ms),         gate.counters(),
-            gate.accounts().size(), gate.accounts().evictions(), service.store_health()};
+    return {service.is_live(),
+            gate.outlook(at_ms),
+            gate.counters(),
+            gate.accounts().size(),
+            gate.accounts().evictions(),
+            service.store_health(),
+            service.fleet() != nullptr ? std::optional(service.fleet()->status()) : std::nullopt};
 }
 
 json::Object to_json(const RuleCounts& counts) {
@@ -76,6 +96,7 @@ json::Object to_json(const GateStatus& status) {
         .add("accounts", status.accounts)
         .add("max_accounts", rules.quota.max_accounts)
         .add("evictions", status.evictions)
+        .add("cluster", status.fleet ? std::optional(fleet_json(*status.fleet)) : std::nullopt)
         .add("store", status.store ? std::optional(store_json(*status.store)) : std::nullopt);
 }
 

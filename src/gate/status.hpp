@@ -13,6 +13,7 @@ struct GateStatus {
     std::uint64_t accounts = 0;
     std::uint64_t evictions = 0;
     std::optional<StoreHealth> store;
+    std::optional<FleetStatus> fleet;
 };
 
 GateStatus read_status(GateService& service, TimeMs at_ms);

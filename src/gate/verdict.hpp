@@ -34,6 +34,7 @@ struct Receipt {
     /// False after a refusal, and after the undo.
     bool undoable = false;
     QuotaReceipt quota;
+    SharedReceipt shared;
     ThrottleReceipt throttle;
     Traffic metered;
     std::int64_t metered_second = 0;

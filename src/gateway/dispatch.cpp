@@ -192,8 +192,12 @@ private:
             if (!address) {
                 co_return Answer::error(kInvalidParams, "the first parameter must be an address");
             }
-            co_return Answer::result(
-                to_json(view_quota(gateway_.gate(), *address, system_time_ms())));
+            QuotaView view;
+            const std::function<void()> look = [&] {
+                view = view_quota(gateway_.gate(), *address, system_time_ms());
+            };
+            co_await gateway_.with_quotas(look);
+            co_return Answer::result(to_json(view));
         }
         if (subscriptions_ == nullptr) {
             co_return Answer::error(kMethodNotFound, "subscriptions need a WebSocket connection");

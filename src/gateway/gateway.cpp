@@ -68,6 +68,14 @@ std::shared_ptr<Setup> Gateway::setup() {
     return setup_;
 }
 
+Task<> Gateway::with_quotas(const std::function<void()>& work) {
+    if (gate().shared_ledger() != nullptr) {
+        co_await loop.run_aside(work);
+    } else {
+        work();
+    }
+}
+
 void Gateway::note_upstream_error(const UpstreamError& error) {
     ++counters.upstream_errors;
     if (!loop.is_stopping()) {

@@ -47,6 +47,9 @@ public:
     /// Follows a reload, whoever made it.
     std::shared_ptr<Setup> setup();
 
+    /// For a call to the gate that reads or writes quotas, which in a fleet waits for Redis.
+    Task<> with_quotas(const std::function<void()>& work);
+
     void note_upstream_error(const UpstreamError& error);
 
     [[nodiscard]] std::string metrics();

@@ -4,6 +4,7 @@
 
 #include <boost/asio/co_spawn.hpp>
 #include <boost/asio/detached.hpp>
+#include <boost/asio/post.hpp>
 #include <boost/asio/redirect_error.hpp>
 
 #include "base/text.hpp"
@@ -65,6 +66,26 @@ Task<> Loop::sleep(TimeMs duration_ms) {
     Timer timer(executor(), std::chrono::milliseconds(duration_ms));
     const Deadline on_stop(*this, [&] { timer.cancel(); });
     co_await until_done_or_cancelled(timer);
+}
+
+Task<> Loop::run_aside(const std::function<void()>& work) {
+    if (!helpers_) {
+        helpers_.emplace(4);
+    }
+    Signal finished(*this);
+    std::exception_ptr failure;
+    asio::post(*helpers_, [&, loop_executor = executor()] {
+        try {
+            work();
+        } catch (...) {
+            failure = std::current_exception();
+        }
+        asio::post(loop_executor, [&] { finished.wake_all(); });
+    });
+    co_await finished.wait();
+    if (failure) {
+        std::rethrow_exception(failure);
+    }
 }
 
 void Loop::log(LogLevel level, std::string_view topic, const std::string& message) {

@@ -7,6 +7,7 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/steady_timer.hpp>
+#include <boost/asio/thread_pool.hpp>
 #include <boost/asio/use_awaitable.hpp>
 #include <functional>
 #include <list>
@@ -51,6 +52,9 @@ public:
 
     Task<> sleep(TimeMs duration_ms);
 
+    /// Runs something that may block on another thread. It must touch nothing of the loop's.
+    Task<> run_aside(const std::function<void()>& work);
+
     /// At most one line in 10 s for each topic, which must be a literal.
     void log(LogLevel level, std::string_view topic, const std::string& message);
 
@@ -66,6 +70,7 @@ private:
 
     asio::io_context io_{1};
     LogSink log_;
+    std::optional<asio::thread_pool> helpers_;
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
     std::list<Deadline*> deadlines_;
     std::map<std::string_view, Topic> topics_;

@@ -121,6 +121,11 @@ Task<> keep_house(Gateway& gateway) {
         gateway.gate().report_overload(gateway.send_meter.take_verdict(now_ms, slow_ms),
                                        system_time_ms());
         gateway.limits.sweep(now_ms);
+        if (Fleet* fleet = gateway.service.fleet()) {
+            ClientUsage& usage = gateway.limits.usage();
+            usage.import("fleet", fleet->trade_gossip(usage.heavy_clients(now_ms / kSecondMs)),
+                         now_ms / kSecondMs);
+        }
         if (std::string fee = fee_report(gateway.gate()); fee != announced) {
             announced = std::move(fee);
             for (const auto& listener : gateway.fee_listeners) {

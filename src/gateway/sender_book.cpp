@@ -51,9 +51,9 @@ void SenderBook::set_next_nonce(const Address& sender, std::uint64_t nonce, Time
     senders_.open(sender, [](const Sender& other) { return other.asked_ms; }) = {nonce, now_ms};
 }
 
-bool SenderBook::is_duplicate(const TxFacts& tx, const TxHash& hash, TimeMs now_ms) {
+bool SenderBook::is_duplicate(const TxFacts& tx, TimeMs now_ms) {
     const Accepted* accepted = find_accepted(place_of(tx.from, tx.nonce), now_ms);
-    return accepted != nullptr && accepted->hash == hash;
+    return accepted != nullptr && accepted->hash == tx.hash;
 }
 
 void SenderBook::complete(TxFacts& tx, TimeMs now_ms) {
@@ -68,9 +68,9 @@ void SenderBook::complete(TxFacts& tx, TimeMs now_ms) {
     }
 }
 
-void SenderBook::note_accepted(const TxFacts& tx, const TxHash& hash, TimeMs now_ms) {
+void SenderBook::note_accepted(const TxFacts& tx, TimeMs now_ms) {
     accepted_.open(place_of(tx.from, tx.nonce),
-                   [](const Accepted& other) { return other.time_ms; }) = {hash, tx.bid, now_ms};
+                   [](const Accepted& other) { return other.time_ms; }) = {tx.hash, tx.bid, now_ms};
 }
 
 }  // namespace txgate::gateway

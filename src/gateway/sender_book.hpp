@@ -26,7 +26,7 @@ public:
     void set_next_nonce(const Address& sender, std::uint64_t nonce, TimeMs now_ms);
 
     /// Whether the node has accepted this very transaction, and nothing has replaced it.
-    bool is_duplicate(const TxFacts& tx, const TxHash& hash, TimeMs now_ms);
+    bool is_duplicate(const TxFacts& tx, TimeMs now_ms);
 
     /// Fills in the pending nonce and what is replaced.
     void complete(TxFacts& tx, TimeMs now_ms);
@@ -35,7 +35,7 @@ public:
         return in_flight_.emplace(place_of(tx.from, tx.nonce), tx.bid);
     }
     void land(Flight flight) { in_flight_.erase(flight); }
-    void note_accepted(const TxFacts& tx, const TxHash& hash, TimeMs now_ms);
+    void note_accepted(const TxFacts& tx, TimeMs now_ms);
 
 private:
     struct Sender {
@@ -43,7 +43,7 @@ private:
         TimeMs asked_ms = 0;
     };
     struct Accepted {
-        TxHash hash{};
+        std::optional<TxHash> hash;
         Bid bid;
         TimeMs time_ms = 0;
     };

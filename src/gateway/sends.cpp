@@ -10,7 +10,7 @@ enum class Fate { kAccepted, kRefused, kUnknown };
 
 struct Send {
     Call* call = nullptr;
-    eth::Transaction tx;
+    TxFacts tx;
     /// It has been paid for. The node is left to say so in its own words.
     bool is_duplicate = false;
     Receipt receipt{};
@@ -27,7 +27,9 @@ Fate fate_of(const Answer& answer, bool is_sync) {
     const std::string text = to_lower(answer.json_text);
     for (const std::string_view sign :
          {R"("code":4,)", "timeout", "timed out", "response too large", "was added to"}) {
-        if (text.find(sign) != std::string::npos) { return is_sync ? Fate::kAccepted : Fate::kUnknown; }
+        if (text.find(sign) != std::string::npos) {
+            return is_sync ? Fate::kAccepted : Fate::kUnknown;
+        }
     }
     return Fate::kRefused;
 }
@@ -36,16 +38,17 @@ Fate fate_of(const Answer& answer, bool is_sync) {
 Task<> settle_later(Gateway& gateway, std::shared_ptr<Setup> setup, Send send) {
     bool is_known = false;
     try {
-        const Answer answer = co_await setup->polls.ask("eth_getTransactionByHash",
-                                                        "[\"" + to_hex(send.tx.hash) + "\"]");
+        const Answer answer = co_await setup->polls.ask(
+            "eth_getTransactionByHash", "[\"" + to_hex(send.tx.hash.value()) + "\"]");
         is_known = answer.is_error || answer.json_text != "null";
     } catch (const UpstreamError& error) {
         gateway.note_upstream_error(error);
     }
     if (is_known) {
-        gateway.senders.note_accepted(send.tx.facts, send.tx.hash, gateway.loop.now_ms());
+        gateway.senders.note_accepted(send.tx, gateway.loop.now_ms());
     } else {
-        gateway.gate().undo(send.receipt);
+        const std::function<void()> undo = [&] { gateway.gate().undo(send.receipt); };
+        co_await gateway.with_quotas(undo);
     }
 }
 
@@ -55,11 +58,7 @@ public:
         : gateway_(gateway), setup_(std::move(setup)) {}
     Batch(const Batch&) = delete;
     Batch& operator=(const Batch&) = delete;
-    ~Batch() {
-        for (const SenderBook::Flight& flight : flights_) {
-            gateway_.senders.land(flight);
-        }
-    }
+    ~Batch() { land_all(); }
 
     void decode(Call& call, const Client& client) {
         const std::optional<Bytes> raw =
@@ -69,8 +68,8 @@ public:
                 throw InputError("the first parameter must be a signed transaction in hex");
             }
             ++gateway_.counters.signatures_checked;
-            sends_.push_back({&call, eth::decode_transaction(*raw)});
-            sends_.back().tx.facts.privileged = client.is_admin;
+            sends_.push_back({&call, eth::decode_transaction(*raw).facts});
+            sends_.back().tx.privileged = client.is_admin;
         } catch (const InputError& error) {
             ++gateway_.counters.invalid_calls;
             call.answer =
@@ -81,11 +80,11 @@ public:
     Task<> look_up_nonces() {
         std::map<Address, Call> questions;
         for (const Send& send : sends_) {
-            if (!questions.contains(send.tx.facts.from) &&
-                gateway_.senders.claim_lookup(send.tx.facts, now_ms())) {
-                Call& question = questions[send.tx.facts.from];
+            if (!questions.contains(send.tx.from) &&
+                gateway_.senders.claim_lookup(send.tx, now_ms())) {
+                Call& question = questions[send.tx.from];
                 question.method = "eth_getTransactionCount";
-                question.params = json::Array().add(send.tx.facts.from).add("pending").str();
+                question.params = json::Array().add(send.tx.from).add("pending").str();
             }
         }
         if (questions.empty()) {
@@ -109,16 +108,23 @@ public:
     Task<> decide() {
         std::vector<TxFacts> offers;
         for (Send& send : sends_) {
-            send.is_duplicate =
-                gateway_.senders.is_duplicate(send.tx.facts, send.tx.hash, now_ms());
+            send.is_duplicate = gateway_.senders.is_duplicate(send.tx, now_ms());
             gateway_.counters.duplicates += send.is_duplicate ? 1 : 0;
             if (!send.is_duplicate) {
-                gateway_.senders.complete(send.tx.facts, now_ms());
-                offers.push_back(send.tx.facts);
+                gateway_.senders.complete(send.tx, now_ms());
+                offers.push_back(send.tx);
             }
         }
+        // Already now, so that requests which come while Redis is asked see these nonces.
+        for (const TxFacts& offer : offers) {
+            flights_.push_back(gateway_.senders.take_off(offer));
+        }
         std::vector<Verdict> verdicts(offers.size());
-        gateway_.gate().admit(offers, verdicts, system_time_ms());
+        const std::function<void()> admit = [&] {
+            gateway_.gate().admit(offers, verdicts, system_time_ms());
+        };
+        co_await gateway_.with_quotas(admit);
+        land_all();
         auto verdict = verdicts.begin();
         for (Send& send : sends_) {
             if (send.is_duplicate) {
@@ -126,14 +132,13 @@ public:
             }
             if (verdict->admit) {
                 send.receipt = verdict->receipt;
-                flights_.push_back(gateway_.senders.take_off(send.tx.facts));
+                flights_.push_back(gateway_.senders.take_off(send.tx));
             } else {
                 send.call->answer = refusal_of(*verdict);
             }
             ++verdict;
         }
         std::erase_if(sends_, [](const Send& send) { return send.call->answer.has_value(); });
-        co_return;
     }
 
     Task<> forward(bool is_sync) {
@@ -160,13 +165,14 @@ public:
         auto answers = co_await upstream.call(calls, Repeat::kNever);
         // Last to first, as undoing needs.
         for (std::size_t i = sends_.size(); i-- > 0;) {
-            sends_[i].fate = answers[i] ? fate_of(*answers[i], is_sync) : Fate::kUnknown; settle(sends_[i], sends_[i].fate);
+            sends_[i].fate = answers[i] ? fate_of(*answers[i], is_sync) : Fate::kUnknown;
+            settle(sends_[i], sends_[i].fate);
             sends_[i].call->answer =
                 answers[i] ? std::move(*answers[i]) : unavailable(kUnknownOutcome);
         }
         for (const Send& send : sends_) {
             if (send.fate == Fate::kAccepted) {
-                gateway_.senders.note_accepted(send.tx.facts, send.tx.hash, now_ms());
+                gateway_.senders.note_accepted(send.tx, now_ms());
             }
         }
     }
@@ -183,10 +189,14 @@ public:
     }
 
     Task<> undo_refused() {
-        for (Receipt& receipt : to_undo_) {
-            gateway_.gate().undo(receipt);
+        const std::function<void()> undo = [this] {
+            for (Receipt& receipt : to_undo_) {
+                gateway_.gate().undo(receipt);
+            }
+        };
+        if (!to_undo_.empty()) {
+            co_await gateway_.with_quotas(undo);
         }
-        co_return;
     }
 
 private:
@@ -194,6 +204,13 @@ private:
         "it may have taken the transaction, which is safe to send again";
 
     [[nodiscard]] TimeMs now_ms() const { return gateway_.loop.now_ms(); }
+
+    void land_all() {
+        for (const SenderBook::Flight& flight : flights_) {
+            gateway_.senders.land(flight);
+        }
+        flights_.clear();
+    }
 
     void settle(const Send& send, Fate fate) {
         any_accepted_ = any_accepted_ || (fate == Fate::kAccepted && !send.is_duplicate);

@@ -37,6 +37,7 @@ FeeFloor::FeeFloor(const FeeOptions& options, const Amount& block_min_price, con
             multiplier = 1;
             from_ms = congestion.ends_at_ms;
         } else {
+            calm.fleet_factor -= calm.fleet_factor / 4;
             calm.advance(from_ms, options.load);
         }
         relief_.push_back(step_for(calm.factors, multiplier, from_ms));

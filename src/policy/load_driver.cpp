@@ -62,8 +62,9 @@ void LoadDriver::aggregate_reports(TimeMs now_ms, const LoadOptions& options) {
     cluster_reports.expire(now_ms);
     // A report below the base must not talk the price down.
     factors.remote = std::max(kLoadBase, remote_reports.upper_median());
-    factors.cluster = std::max(
-        kLoadBase, options.compat ? cluster_reports.upper_median() : cluster_reports.highest());
+    factors.cluster =
+        std::max(std::max(kLoadBase, fleet_factor),
+                 options.compat ? cluster_reports.upper_median() : cluster_reports.highest());
 }
 
 TimeMs LoadDriver::next_step_ms() const {

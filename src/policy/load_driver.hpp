@@ -53,6 +53,9 @@ struct LoadDriver {
     LoadFactors factors;
     LoadReports remote_reports;
     LoadReports cluster_reports;
+    /// What the other members of a fleet report through Redis, which also expires it. It is not
+    /// stored.
+    std::uint32_t fleet_factor = kLoadBase;
     /// The second that is being metered, counted from the epoch. Negative before the first.
     std::int64_t second = -1;
     LoadMeter meter;
@@ -71,12 +74,14 @@ struct LoadDriver {
     void report_factor(LoadSource source, std::string_view peer, const LoadReports::Report& report,
                        const LoadOptions& options);
 
+    /// Works out the remote and cluster factors anew.
+    void aggregate_reports(TimeMs now_ms, const LoadOptions& options);
+
     /// The first moment at which advance() has something to do.
     [[nodiscard]] TimeMs next_step_ms() const;
 
 private:
     void end_second(const LoadOptions& options);
-    void aggregate_reports(TimeMs now_ms, const LoadOptions& options);
 };
 
 }  // namespace txgate

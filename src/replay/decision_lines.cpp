@@ -14,7 +14,7 @@ std::optional<double> virtual_gas(const Verdict& verdict) {
 }
 
 std::optional<std::string> hash_text(const dump::Tx& tx) {
-    return tx.hash ? std::optional(to_hex(*tx.hash)) : std::nullopt;
+    return tx.facts.hash ? std::optional(to_hex(*tx.facts.hash)) : std::nullopt;
 }
 
 template <typename Value>
@@ -38,7 +38,7 @@ std::string csv_text(std::string_view foreign) {
 
 }  // namespace
 
-std::string decision_as_json(TimeMs time_ms, const dump::Tx& tx, const Verdict& verdict) {
+json::Object decision_as_json(TimeMs time_ms, const dump::Tx& tx, const Verdict& verdict) {
     return json::Object()
         .add("from", tx.facts.from)
         .add("admit", verdict.admit)
@@ -52,8 +52,7 @@ std::string decision_as_json(TimeMs time_ms, const dump::Tx& tx, const Verdict& 
         .add("hash", hash_text(tx))
         .add("nonce", tx.facts.nonce)
         .add("gas_price", verdict.price)
-        .add("size", tx.facts.size_bytes)
-        .str();
+        .add("size", tx.facts.size_bytes);
 }
 
 std::string_view decisions_csv_header() {

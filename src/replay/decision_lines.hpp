@@ -6,7 +6,7 @@
 
 namespace txgate::replay {
 
-std::string decision_as_json(TimeMs time_ms, const dump::Tx& tx, const Verdict& verdict);
+json::Object decision_as_json(TimeMs time_ms, const dump::Tx& tx, const Verdict& verdict);
 
 std::string_view decisions_csv_header();
 std::string decision_as_csv(TimeMs time_ms, const dump::Tx& tx, const Verdict& verdict);

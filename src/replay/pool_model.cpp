@@ -50,8 +50,8 @@ void PoolModel::add(const dump::Tx& tx, const Amount& price, SenderNonces& sende
         }
     }
     entry = {{sender.id, tx.facts.nonce}, std::nullopt, price};
-    if (tx.hash) {
-        entry.fingerprint = *hashes_.insert(fingerprint(*tx.hash)).first;
+    if (tx.facts.hash) {
+        entry.fingerprint = *hashes_.insert(fingerprint(*tx.facts.hash)).first;
     }
     slot_by_place_[entry.place] = slot;
     while (tx.standing != Standing::kStated && sender.pending != UINT64_MAX &&

@@ -21,7 +21,21 @@ void add_saturating(std::uint64_t& total, std::uint64_t amount) {
 }  // namespace
 
 GateOptions replay_gate_options(LogSink log) {
-    return {.log = std::move(log), .hash_seed = 0};
+    return {.log = std::move(log), .hash_seed = 0, .is_replay = true};
+}
+
+Config admitting_everything(const Config& given) {
+    Config config;
+    config.quota.enabled = config.fee.enabled = false;
+    config.quota.assumed_gas_limit = given.quota.assumed_gas_limit;
+    config.price_average = given.price_average;
+    return config;
+}
+
+Config offline(Config config) {
+    config.state_dir.clear();
+    config.cluster = {};
+    return config;
 }
 
 Runner::Runner(Gate& gate, dump::Context& context, OnDecision on_decision)
@@ -60,7 +74,7 @@ void Runner::play_tx(dump::Tx& tx, const dump::Event& event, TimeMs now_ms) {
     Sender& sender = sender_at(tx.facts.from);
     summary_.first_ms = std::min(summary_.first_ms.value_or(now_ms), now_ms);
     summary_.last_ms = std::max(summary_.last_ms, now_ms);
-    if (tx.hash && pool_.holds(*tx.hash)) {
+    if (tx.facts.hash && pool_.holds(*tx.facts.hash)) {
         ++summary_.duplicates;
         return;
     }
@@ -71,8 +85,10 @@ void Runner::play_tx(dump::Tx& tx, const dump::Event& event, TimeMs now_ms) {
     }
     // In a trace the cleaner runs only where a line says so.
     gate_.set_periodic_cleaning(!event.from_trace);
-    const Verdict verdict = gate_.admit(tx.facts, now_ms);
-    if (verdict.admit) {
+    Verdict verdict = gate_.admit(tx.facts, now_ms);
+    if (tx.is_undone) {
+        gate_.undo(verdict.receipt);
+    } else if (verdict.admit) {
         pool_.add(tx, verdict.price, sender.nonces);
     }
     count(tx, verdict, sender.tally);
@@ -132,7 +148,8 @@ void Runner::count(const dump::Tx& tx, const Verdict& verdict, SenderTally& tall
         if (!verdict.bucket.empty()) {
             ++summary_.refused_by_bucket[std::string(verdict.bucket)];
         }
-        summary_.senders_refused += tally.refused++ == 0 ? 1U : 0U;
+        summary_.senders_refused += tally.refused_by.total() == 0 ? 1U : 0U;
+        ++tally.refused_by[*verdict.rule];
     }
 }
 
@@ -147,23 +164,35 @@ Runner::Sender& Runner::sender_at(const Address& address) {
     return senders_[entry->second];
 }
 
-Summary Runner::summary(std::size_t top_senders) const {
-    Summary summary = summary_;
-    summary.senders = senders_.size();
-    summary.assumptions = context_.assumptions();
+template <typename Weight>
+std::vector<SenderTally> Runner::top_by(std::size_t count, Weight weight) const {
     std::vector<const SenderTally*> tallies;
     tallies.reserve(senders_.size());
     for (const Sender& sender : senders_) {
         tallies.push_back(&sender.tally);
     }
     const auto top_end =
-        tallies.begin() + static_cast<std::ptrdiff_t>(std::min(top_senders, tallies.size()));
-    std::partial_sort(tallies.begin(), top_end, tallies.end(), [](const auto* a, const auto* b) {
-        return std::tie(b->virtual_gas, b->bytes, a->address) <
-               std::tie(a->virtual_gas, a->bytes, b->address);
-    });
-    std::for_each(tallies.begin(), top_end,
-                  [&](const auto* tally) { summary.heaviest_senders.push_back(*tally); });
+        tallies.begin() + static_cast<std::ptrdiff_t>(std::min(count, tallies.size()));
+    std::partial_sort(tallies.begin(), top_end, tallies.end(),
+                      [&](const SenderTally* a, const SenderTally* b) {
+                          return std::tuple(weight(*b), b->bytes, a->address) <
+                                 std::tuple(weight(*a), a->bytes, b->address);
+                      });
+    std::vector<SenderTally> top;
+    std::transform(tallies.begin(), top_end, std::back_inserter(top),
+                   [](const SenderTally* tally) { return *tally; });
+    return top;
+}
+
+Summary Runner::summary(std::size_t top_senders) const {
+    Summary summary = summary_;
+    summary.senders = senders_.size();
+    summary.assumptions = context_.assumptions();
+    summary.heaviest_senders =
+        top_by(top_senders, [](const SenderTally& tally) { return tally.virtual_gas; });
+    summary.most_refused_senders =
+        top_by(std::min(top_senders, summary.senders_refused),
+               [](const SenderTally& tally) { return tally.refused_by.total(); });
     return summary;
 }
 

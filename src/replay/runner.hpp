@@ -13,6 +13,12 @@ namespace txgate::replay {
 /// For a gate that a Runner drives: the same dump always gives the same decisions.
 GateOptions replay_gate_options(LogSink log);
 
+/// A config that refuses nothing, but prices transactions and reads blocks as `given` would.
+Config admitting_everything(const Config& given);
+
+/// The same rules in a gate of its own, with no state directory and no fleet.
+Config offline(Config config);
+
 class Runner {
 public:
     /// Receives each decided transaction, with the facts that the pool model added.
@@ -22,6 +28,11 @@ public:
 
     /// REQUIRES: the event has a time.
     void play(dump::Event event);
+
+    /// REQUIRES: it has sent something.
+    [[nodiscard]] const SenderTally& tally_of(const Address& sender) const {
+        return senders_[sender_ids_.at(sender)].tally;
+    }
 
     [[nodiscard]] std::uint64_t records() const { return summary_.records(); }
     [[nodiscard]] Summary summary(std::size_t top_senders) const;
@@ -36,6 +47,8 @@ private:
     void supply_missing_facts(dump::Tx& tx, std::uint64_t chain_id);
     void assume_head(std::uint64_t chain_id);
     void count(const dump::Tx& tx, const Verdict& verdict, SenderTally& tally);
+    template <typename Weight>
+    std::vector<SenderTally> top_by(std::size_t count, Weight weight) const;
     Sender& sender_at(const Address& address);
 
     Gate& gate_;

@@ -9,12 +9,6 @@
 namespace txgate::replay {
 namespace {
 
-std::string format_bytes(std::uint64_t bytes) {
-    std::string text = compact(static_cast<double>(bytes));
-    const bool has_prefix = text.back() > '9';
-    return text.insert(text.size() - (has_prefix ? 1 : 0), " ") + "B";
-}
-
 std::string count_line(std::string_view label, std::uint64_t count, const Summary& summary,
                        std::string_view remark = "") {
     const double percent = 100.0 * static_cast<double>(count) /
@@ -76,7 +70,7 @@ std::string sender_lines(const Summary& summary) {
         fmt::format(kLine, "Heaviest senders", "sent", "refused", "bytes", "virtual gas");
     for (const SenderTally& sender : summary.heaviest_senders) {
         text += fmt::format(kLine, to_hex(sender.address), with_commas(sender.sent),
-                            with_commas(sender.refused), format_bytes(sender.bytes),
+                            with_commas(sender.refused_by.total()), format_bytes(sender.bytes),
                             compact(sender.virtual_gas));
     }
     return text;
@@ -84,13 +78,19 @@ std::string sender_lines(const Summary& summary) {
 
 }  // namespace
 
+std::string format_bytes(std::uint64_t bytes) {
+    std::string text = compact(static_cast<double>(bytes));
+    const bool has_prefix = text.back() > '9';
+    return text.insert(text.size() - (has_prefix ? 1 : 0), " ") + "B";
+}
+
 json::Object to_json(const Summary& summary) {
     json::Array senders;
     for (const SenderTally& sender : summary.heaviest_senders) {
         senders.add(json::Object()
                         .add("address", sender.address)
                         .add("sent", sender.sent)
-                        .add("refused", sender.refused)
+                        .add("refused", sender.refused_by.total())
                         .add("bytes", sender.bytes)
                         .add("virtual_gas", sender.virtual_gas));
     }

@@ -10,7 +10,7 @@ struct SenderTally {
     Address address{};
     std::uint64_t sent = 0;
     /// In a dry run, what would have been refused.
-    std::uint64_t refused = 0;
+    RuleCounts refused_by;
     std::uint64_t bytes = 0;
     double virtual_gas = 0;
 };
@@ -33,6 +33,7 @@ struct Summary {
     TimeMs last_ms = 0;
     /// By virtual gas offered.
     std::vector<SenderTally> heaviest_senders;
+    std::vector<SenderTally> most_refused_senders;
     std::vector<std::string> assumptions;
     /// Empty unless the replay stopped before the end of its input.
     std::string stopped_because;
@@ -42,6 +43,9 @@ struct Summary {
         return admitted + refused() + duplicates + system + invalid;
     }
 };
+
+/// "23.4 MB"
+std::string format_bytes(std::uint64_t bytes);
 
 json::Object to_json(const Summary& summary);
 std::string to_text(const Summary& summary);

@@ -21,6 +21,8 @@ struct AccountEntry {
     std::uint16_t uses = 0;
     /// The account has been paid but has not sent. See QuotaLedger.
     bool received_only : 1 = false;
+    /// Its last charge was made here. In a fleet, Redis then has not seen it.
+    bool charged_here : 1 = false;
     /// It differs from what the disk holds.
     bool dirty : 1 = false;
     /// The disk holds a version of it.

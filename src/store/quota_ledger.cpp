@@ -25,6 +25,13 @@ Quota with_plausible_stamp(Quota quota, TimeMs now_ms) {
 
 }  // namespace
 
+QuotaOutcome quota_refusal(const Quota& stored, double balance, const QuotaLimits& limits,
+                           const ChargeTerms& terms) {
+    const auto wait_ms = wait_for_charge(stored, limits, terms);
+    return {false, balance, wait_ms ? std::optional(stored.stamp_ms + *wait_ms) : std::nullopt,
+            balance};
+}
+
 QuotaOutcome QuotaLedger::charge(const TxFacts& tx, double cost, const QuotaRules& rules,
                                  TimeMs now_ms, QuotaReceipt& receipt) {
     const QuotaOutcome outcome = charge_sender(tx, cost, rules, now_ms, receipt);
@@ -58,18 +65,21 @@ QuotaOutcome QuotaLedger::charge_sender(const TxFacts& tx, double cost, const Qu
     receipt.was_received_only = entry.received_only;
 
     const std::optional<double> balance = balance_after_charge(quota.balance, limits, terms);
-    entry.quota = {balance.value_or(quota.balance), quota.stamp_ms};
-    entry.received_only = false;
-    slot.changed();
+    // A plain refusal changes nothing, so spam causes no writes. RSKj stores the refill.
+    if (balance || opened || entry.received_only || rules.compat ||
+        entry.quota.stamp_ms > quota.stamp_ms) {
+        entry.quota = {balance.value_or(quota.balance), quota.stamp_ms};
+        entry.received_only = false;
+        slot.changed();
+    }
     if (!balance) {
         if (opened) {
             entry.uses = AccountEntry::kPermanent;
         }
-        const auto wait_ms = wait_for_charge(quota, limits, terms);
-        return {false, quota.balance,
-                wait_ms ? std::optional(quota.stamp_ms + *wait_ms) : std::nullopt, quota.balance};
+        return quota_refusal(entry.quota, quota.balance, limits, terms);
     }
     add_use(entry);
+    entry.charged_here = true;
     receipt.charged = true;
     receipt.after = entry.quota;
     receipt.paid = std::min(cost, quota.balance - *balance);
@@ -104,6 +114,16 @@ void QuotaLedger::note_receiver(const TxFacts& tx, const QuotaRules& rules, Time
     receipt.receiver_used = true;
 }
 
+void QuotaLedger::mirror(const QuotaReceipt& receipt, const QuotaRules& rules) {
+    AccountTable::Slot slot(table_, receipt.sender);
+    slot.open(rules);
+    slot.entry()->quota = receipt.after;
+    slot.entry()->received_only = false;
+    slot.entry()->charged_here = false;
+    add_use(*slot.entry());
+    slot.changed();
+}
+
 void QuotaLedger::undo(const QuotaReceipt& receipt, const QuotaRules& rules) {
     if (receipt.receiver_used) {
         AccountTable::Slot slot(table_, receipt.receiver);
@@ -135,12 +155,12 @@ void QuotaLedger::undo(const QuotaReceipt& receipt, const QuotaRules& rules) {
     slot.changed();
 }
 
-std::optional<Quota> QuotaLedger::find(const Address& address) {
+std::optional<AccountEntry> QuotaLedger::find(const Address& address) {
     const AccountTable::Slot slot(table_, address);
     if (slot.entry() == nullptr || slot.entry()->received_only) {
         return std::nullopt;
     }
-    return slot.entry()->quota;
+    return *slot.entry();
 }
 
 void QuotaLedger::set(const StoredAccount& account, const QuotaRules& rules) {

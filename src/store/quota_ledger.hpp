@@ -35,6 +35,10 @@ struct QuotaOutcome {
     double balance_before = 0;
 };
 
+/// `stored` is the quota as it is kept, and `balance` what it has refilled to.
+QuotaOutcome quota_refusal(const Quota& stored, double balance, const QuotaLimits& limits,
+                           const ChargeTerms& terms);
+
 /// Thread-safe.
 class QuotaLedger {
 public:
@@ -44,11 +48,14 @@ public:
     QuotaOutcome charge(const TxFacts& tx, double cost, const QuotaRules& rules, TimeMs now_ms,
                         QuotaReceipt& receipt);
 
+    /// Records the sender's side of a charge that was made elsewhere.
+    void mirror(const QuotaReceipt& receipt, const QuotaRules& rules);
+
     /// Exact if nothing has touched the sender since. Otherwise it refunds, up to the cap.
     void undo(const QuotaReceipt& receipt, const QuotaRules& rules);
 
-    /// The stored quota of an account that has one as a sender.
-    std::optional<Quota> find(const Address& address);
+    /// The entry of an account that has a quota as a sender.
+    std::optional<AccountEntry> find(const Address& address);
 
     /// What an established account that is not tracked would open with.
     [[nodiscard]] double untracked_balance(const QuotaLimits& limits, TimeMs now_ms) const {

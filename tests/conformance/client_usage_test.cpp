@@ -11,9 +11,9 @@ IpAddress client_in(const json::Value& object) {
 
 /// rippled exports only the clients that something holds, where txgate exports all. So this keeps
 /// the holds, to leave the others out.
-class Player {
+class UsagePlayer {
 public:
-    explicit Player(const UsageOptions& options) : options_(options) {}
+    explicit UsagePlayer(const UsageOptions& options) : options_(options) {}
 
     void play(const json::Value& line) {
         now_s_ = line["time_s"].int64();
@@ -94,9 +94,9 @@ BOOST_AUTO_TEST_SUITE(vectors)
 
 BOOST_AUTO_TEST_CASE(client_usage) {
     for (const fs::path& file : vector_files("client-usage")) {
-        Player player(file.stem().string().starts_with("legacy")
-                          ? UsageOptions{5000, 15'000, 2000, 3000}
-                          : UsageOptions{});
+        UsagePlayer player(file.stem().string().starts_with("legacy")
+                               ? UsageOptions{5000, 15'000, 2000, 3000}
+                               : UsageOptions{});
         for_each_line(file, [&](const json::Value& line, int /*number*/) { player.play(line); });
     }
 }

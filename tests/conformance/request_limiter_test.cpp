@@ -16,9 +16,10 @@ LimiterOptions options_in(const json::Value& keys) {
     return load_config(source).gateway.groups.at("tested").limits;
 }
 
-class Player {
+class LimiterPlayer {
 public:
-    explicit Player(const json::Value& header) : limiter_(options_in(header["config"]), 1000, 0) {
+    explicit LimiterPlayer(const json::Value& header)
+        : limiter_(options_in(header["config"]), 1000, 0) {
         if (const json::Value* peers = header.find("local_peers")) {
             for (const json::Value& peer : *peers) {
                 config_.local_peers.insert(parse_network(peer.string()).value());
@@ -128,7 +129,7 @@ BOOST_AUTO_TEST_CASE(request_limiter) {
         load_config({TXGATE_SOURCE_DIR "/examples/arweave.toml", "", {}, ""}).gateway;
     const gateway::Routes routes(arweave, {});
     for (const fs::path& file : vector_files("request-limiter")) {
-        std::optional<Player> player;
+        std::optional<LimiterPlayer> player;
         for_each_line(file, [&](const json::Value& line, int /*number*/) {
             if (const json::Value* group = line.find("group")) {
                 BOOST_REQUIRE(arweave.groups.at(std::string(group->string())).limits ==

@@ -45,7 +45,7 @@ BOOST_AUTO_TEST_CASE(senders_and_hashes_agree_with_the_ethereum_tests,
                           const eth::Transaction tx =
                               eth::decode_transaction(parse_hex(line["raw"].string()).value());
                           BOOST_CHECK(tx.facts.from == line["sender"].address());
-                          BOOST_CHECK_EQUAL(to_hex(tx.hash), line["hash"].string());
+                          BOOST_CHECK_EQUAL(to_hex(tx.facts.hash.value()), line["hash"].string());
                       }
                   });
     BOOST_CHECK_EQUAL(valid, 51);

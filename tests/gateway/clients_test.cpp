@@ -120,11 +120,13 @@ BOOST_AUTO_TEST_CASE(the_sender_book_counts_what_is_in_flight_until_it_lands) {
     book.land(flight);
     BOOST_CHECK(book.claim_lookup(second, 5000) && !book.claim_lookup(second, 5999));
 
-    book.note_accepted(first, {7}, 0);
+    first.hash = TxHash{7};
+    book.note_accepted(first, 0);
     book.complete(first, 0);
     BOOST_CHECK(first.replaced && first.pending_nonce == 1001);
-    BOOST_CHECK(book.is_duplicate(first, {7}, 0) && !book.is_duplicate(first, {8}, 0) &&
-                !book.is_duplicate(first, {7}, kHourMs));
+    BOOST_CHECK(book.is_duplicate(first, 0) && !book.is_duplicate(first, kHourMs));
+    first.hash = TxHash{8};
+    BOOST_CHECK(!book.is_duplicate(first, 0));
 }
 
 BOOST_AUTO_TEST_CASE(only_slow_sends_that_wait_or_are_accepted_are_overload) {

@@ -24,7 +24,7 @@ MEMBER(txgate_options, state_dir, 24, 8);
 MEMBER(txgate_options, log, 32, 8);
 MEMBER(txgate_options, log_context, 40, 8);
 
-SIZE(txgate_tx, 216);
+SIZE(txgate_tx, 248);
 MEMBER(txgate_tx, struct_size, 0, 4);
 MEMBER(txgate_tx, flags, 4, 4);
 MEMBER(txgate_tx, from, 8, 20);
@@ -39,8 +39,9 @@ MEMBER(txgate_tx, gas_price, 88, 32);
 MEMBER(txgate_tx, tip_cap, 120, 32);
 MEMBER(txgate_tx, replaced_gas_price, 152, 32);
 MEMBER(txgate_tx, replaced_tip_cap, 184, 32);
+MEMBER(txgate_tx, hash, 216, 32);
 
-SIZE(txgate_verdict, 352);
+SIZE(txgate_verdict, 416);
 MEMBER(txgate_verdict, struct_size, 0, 4);
 MEMBER(txgate_verdict, flags, 4, 4);
 MEMBER(txgate_verdict, admit, 8, 4);
@@ -57,7 +58,7 @@ MEMBER(txgate_verdict, balance, 80, 8);
 MEMBER(txgate_verdict, gas_price, 88, 32);
 MEMBER(txgate_verdict, required_gas_price, 120, 32);
 MEMBER(txgate_verdict, bucket, 152, 8);
-MEMBER(txgate_verdict, receipt, 160, 192);
+MEMBER(txgate_verdict, receipt, 160, 256);
 
 SIZE(txgate_paid_price, 40);
 MEMBER(txgate_paid_price, gas_price, 0, 32);
@@ -122,6 +123,7 @@ VALUE(TXGATE_TX_REPLACES, 64);
 VALUE(TXGATE_TX_HAS_REPLACED_TIP_CAP, 128);
 VALUE(TXGATE_TX_PRIVILEGED, 256);
 VALUE(TXGATE_TX_HIGH_VOLUME, 512);
+VALUE(TXGATE_TX_HAS_HASH, 1024);
 VALUE(TXGATE_RULE_NONE, 0);
 VALUE(TXGATE_RULE_FEE, 1);
 VALUE(TXGATE_RULE_QUOTA, 2);

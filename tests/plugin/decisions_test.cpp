@@ -2,7 +2,7 @@
 
 #include "host.hpp"
 
-namespace txgate::test {
+namespace txgate::test::host {
 namespace {
 
 bool is(const txgate_u256& amount, std::uint64_t expected) {
@@ -145,4 +145,4 @@ BOOST_AUTO_TEST_CASE(a_builder_reserves_gas_and_refunds_what_is_unused) {
 }
 
 BOOST_AUTO_TEST_SUITE_END()
-}  // namespace txgate::test
+}  // namespace txgate::test::host

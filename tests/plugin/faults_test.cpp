@@ -1,6 +1,6 @@
 #include "host.hpp"
 
-namespace txgate::test {
+namespace txgate::test::host {
 namespace {
 
 txgate_status try_open(const txgate_options& options) {
@@ -130,4 +130,4 @@ BOOST_AUTO_TEST_CASE(a_short_buffer_gets_what_fits_and_the_length) {
 }
 
 BOOST_AUTO_TEST_SUITE_END()
-}  // namespace txgate::test
+}  // namespace txgate::test::host

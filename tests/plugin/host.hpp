@@ -5,7 +5,10 @@
 
 #include "scratch.hpp"
 
-namespace txgate::test {
+namespace txgate::test::host {
+
+using abi1::describe;
+using abi1::Gate;
 
 inline txgate_options options_of(const char* config_text, const char* state_dir = nullptr) {
     auto options = make<txgate_options>();
@@ -32,4 +35,4 @@ inline txgate_head head_with_base_fee(std::uint64_t base_fee) {
     return head;
 }
 
-}  // namespace txgate::test
+}  // namespace txgate::test::host

@@ -3,7 +3,7 @@
 #include "host.hpp"
 #include "in_threads.hpp"
 
-namespace txgate::test {
+namespace txgate::test::host {
 BOOST_AUTO_TEST_SUITE(plugin_threads)
 
 BOOST_AUTO_TEST_CASE(every_function_may_run_beside_every_other) {
@@ -35,4 +35,4 @@ BOOST_AUTO_TEST_CASE(each_thread_has_its_own_last_error) {
 }
 
 BOOST_AUTO_TEST_SUITE_END()
-}  // namespace txgate::test
+}  // namespace txgate::test::host

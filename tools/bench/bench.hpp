@@ -33,6 +33,22 @@ struct ProcessCost {
 /// Runs `txgate replay` on a dump. Throws unless it read exactly that many good records.
 ProcessCost run_replay(const std::filesystem::path& dump, std::uint64_t records);
 
+/// Runs both in turns, and gives each one's least time, which noise has touched least.
+template <typename First, typename Second>
+std::pair<double, double> best_seconds(int rounds, First first, Second second) {
+    std::pair best{1e9, 1e9};
+    for (int round = 0; round < rounds; ++round) {
+        best.first = std::min(best.first, seconds_of(first));
+        best.second = std::min(best.second, seconds_of(second));
+    }
+    return best;
+}
+
+Figures memory();
+Figures decisions();
+Figures replays();
 Figures streaming();
+Figures stalls();
+Figures fleet();
 
 }  // namespace txgate::bench

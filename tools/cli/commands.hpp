@@ -5,14 +5,38 @@
 
 namespace txgate::cli {
 
-void add_replay(CommandLine parent);
-void add_serve(CommandLine parent);
-void add_convert(CommandLine parent);
-void add_explain(CommandLine parent);
-void add_quota(CommandLine parent);
-void add_status(CommandLine parent);
-void add_reload(CommandLine parent);
-void add_throttle(CommandLine parent);
-void add_config(CommandLine parent);
+namespace replay_command {
+void add_to(CommandLine parent);
+}
+namespace serve_command {
+void add_to(CommandLine parent);
+}
+namespace simulate_command {
+void add_to(CommandLine parent);
+}
+namespace tune_command {
+void add_to(CommandLine parent);
+}
+namespace convert_command {
+void add_to(CommandLine parent);
+}
+namespace explain_command {
+void add_to(CommandLine parent);
+}
+namespace quota_command {
+void add_to(CommandLine parent);
+}
+namespace status_command {
+void add_to(CommandLine parent);
+}
+namespace reload_command {
+void add_to(CommandLine parent);
+}
+namespace throttle_command {
+void add_to(CommandLine parent);
+}
+namespace config_command {
+void add_to(CommandLine parent);
+}
 
 }  // namespace txgate::cli

@@ -3,7 +3,7 @@
 #include "console.hpp"
 #include "options.hpp"
 
-namespace txgate::cli {
+namespace txgate::cli::config_command {
 namespace {
 
 constexpr const char* kExamples = R"(Examples:
@@ -66,7 +66,7 @@ int check(const Arguments& arguments) {
 
 }  // namespace
 
-void add_config(CommandLine parent) {
+void add_to(CommandLine parent) {
     CommandLine group = parent.add_group("config", "Show or check a config", kExamples);
     const auto arguments = std::make_shared<Arguments>();
     for (CommandLine command :
@@ -80,4 +80,4 @@ void add_config(CommandLine parent) {
     }
 }
 
-}  // namespace txgate::cli
+}  // namespace txgate::cli::config_command

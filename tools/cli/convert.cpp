@@ -5,7 +5,7 @@
 #include "options.hpp"
 #include "playback.hpp"
 
-namespace txgate::cli {
+namespace txgate::cli::convert_command {
 namespace {
 
 constexpr const char* kExamples =
@@ -58,12 +58,7 @@ private:
 };
 
 int run(const Arguments& arguments) {
-    const Config given = load_config(arguments.config.source());
-    Config admit_all;
-    admit_all.quota.enabled = admit_all.fee.enabled = false;
-    admit_all.quota.assumed_gas_limit = given.quota.assumed_gas_limit;
-    admit_all.price_average = given.price_average;
-    Gate gate(admit_all);
+    Gate gate(replay::admitting_everything(load_config(arguments.config.source())));
 
     Playback playback(arguments.dumps);
     TraceWriter writer(gate);
@@ -91,7 +86,7 @@ int run(const Arguments& arguments) {
 
 }  // namespace
 
-void add_convert(CommandLine parent) {
+void add_to(CommandLine parent) {
     const auto arguments = std::make_shared<Arguments>();
     const CommandLine command =
         parent.add_command("convert", "Write any dump as a txgate trace", kExamples,
@@ -100,4 +95,4 @@ void add_convert(CommandLine parent) {
     arguments->config.add_to(command, false);
 }
 
-}  // namespace txgate::cli
+}  // namespace txgate::cli::convert_command

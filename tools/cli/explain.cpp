@@ -11,7 +11,7 @@
 #include "dump/row_event.hpp"
 #include "options.hpp"
 
-namespace txgate::cli {
+namespace txgate::cli::explain_command {
 namespace {
 
 constexpr const char* kExamples =
@@ -40,7 +40,6 @@ struct Arguments {
 
 struct Explanation {
     TxFacts tx;
-    std::optional<TxHash> hash;
     ChainHead head;
     Cost cost;
     QuotaLimits limits;
@@ -65,7 +64,6 @@ std::uint64_t read_transaction(const Arguments& arguments, Explanation& explanat
             arguments.raw == "-" ? read_text_file("/dev/stdin") : arguments.raw;
         const dump::Event event = dump::event_from_hex(trim(text));
         tx = std::get<dump::Tx>(event.body).facts;
-        explanation.hash = std::get<dump::Tx>(event.body).hash;
         chain_id = event.chain_id;
     } else if (arguments.gas.empty()) {
         throw ConfigError("give a raw transaction, or describe one, starting with --gas");
@@ -118,7 +116,7 @@ std::string as_json(const Explanation& e) {
     const CostFactors& f = e.cost.factors;
     return json::Object()
         .add("from", e.tx.from == Address{} ? std::nullopt : std::optional(e.tx.from))
-        .add("hash", e.hash ? std::optional(to_hex(*e.hash)) : std::nullopt)
+        .add("hash", e.tx.hash ? std::optional(to_hex(*e.tx.hash)) : std::nullopt)
         .add("nonce", e.tx.nonce)
         .add("account_nonce", e.tx.pending_nonce)
         .add("gas", e.tx.gas)
@@ -153,7 +151,8 @@ std::string as_text(const Explanation& e) {
     const CostFactors& f = e.cost.factors;
     const std::string price = format_wei(tx.bid.price(e.head.min_gas_price));
     std::string text =
-        e.hash ? fmt::format("Transaction {}\nfrom {}\n\n", to_hex(*e.hash), to_hex(tx.from)) : "";
+        e.tx.hash ? fmt::format("Transaction {}\nfrom {}\n\n", to_hex(*e.tx.hash), to_hex(tx.from))
+                  : "";
     const auto factor = [&](std::string_view name, double value, const std::string& why) {
         text += fmt::format("x {:<15}{:>14.4f}  {}\n", name, value, why);
     };
@@ -209,7 +208,7 @@ int run(const Arguments& arguments) {
 
 }  // namespace
 
-void add_explain(CommandLine parent) {
+void add_to(CommandLine parent) {
     const auto arguments = std::make_shared<Arguments>();
     CommandLine command =
         parent.add_command("explain", "Show what one transaction costs, factor by factor",
@@ -235,4 +234,4 @@ void add_explain(CommandLine parent) {
     arguments->format.add_to(command);
 }
 
-}  // namespace txgate::cli
+}  // namespace txgate::cli::explain_command

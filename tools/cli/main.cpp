@@ -3,20 +3,23 @@
 #include "base/errors.hpp"
 #include "commands.hpp"
 #include "console.hpp"
+#include "dump/event.hpp"
 
 namespace txgate::cli {
 namespace {
 
 void add_commands(CommandLine txgate) {
-    add_replay(txgate);
-    add_serve(txgate);
-    add_convert(txgate);
-    add_explain(txgate);
-    add_quota(txgate);
-    add_status(txgate);
-    add_reload(txgate);
-    add_throttle(txgate);
-    add_config(txgate);
+    replay_command::add_to(txgate);
+    serve_command::add_to(txgate);
+    simulate_command::add_to(txgate);
+    tune_command::add_to(txgate);
+    convert_command::add_to(txgate);
+    explain_command::add_to(txgate);
+    quota_command::add_to(txgate);
+    status_command::add_to(txgate);
+    reload_command::add_to(txgate);
+    throttle_command::add_to(txgate);
+    config_command::add_to(txgate);
 }
 
 int run(int argc, char** argv) {
@@ -26,6 +29,9 @@ int run(int argc, char** argv) {
         return exit_code;
     } catch (const ClosedPipe&) {
         return kExitDone;
+    } catch (const dump::Interrupted& stop) {
+        print_error(stop.what());
+        return kExitInterrupted;
     } catch (const ConfigError& error) {
         print_error(error.what());
         return kExitUsage;

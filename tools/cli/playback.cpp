@@ -98,8 +98,8 @@ void Playback::run(const std::function<void(dump::Event)>& play, bool output_str
         if (records > 0 && bad_records == records) {
             throw InputError("no record could be read. The first: " + first_complaint);
         }
-    } catch (const dump::Interrupted& interrupted) {
-        stopped_because_ = interrupted.what();
+    } catch (const dump::Interrupted& stop) {
+        stopped_because_ = stop.what();
         exit_code_ = kExitInterrupted;
     } catch (const InputError& error) {
         stopped_because_ = error.what();
@@ -130,6 +130,32 @@ int Playback::finish() const {
         print_error(stopped_because_);
     }
     return exit_code_;
+}
+
+void Playback::throw_if_unfinished() const {
+    context_.throw_if_stopped();
+    if (!stopped_because_.empty()) {
+        throw InputError(stopped_because_);
+    }
+}
+
+replay::Recording record(const DumpOptions& options, const Config& config) {
+    Gate gate(replay::admitting_everything(config));
+    Playback playback(options);
+    replay::Recording recording;
+    replay::Runner runner(gate, playback.context(),
+                          [&](TimeMs time_ms, const dump::Tx& tx, const Verdict&) {
+                              if (!tx.is_undone) {
+                                  recording.add(time_ms, tx.facts, gate.rules()->head);
+                              }
+                          });
+    playback.run([&](dump::Event event) { runner.play(std::move(event)); }, false);
+    playback.throw_if_unfinished();
+    if (recording.left_out > 0) {
+        print_error("only the first " + with_commas(recording.entries.size()) +
+                    " transactions are used");
+    }
+    return recording;
 }
 
 }  // namespace txgate::cli

@@ -1,8 +1,9 @@
-// What `replay` and `convert` share: the options for reading dumps, and the loop over them.
+// The options for reading dumps, and the loop over them.
 #pragma once
 
 #include "command_line.hpp"
 #include "dump/inputs.hpp"
+#include "replay/recording.hpp"
 #include "replay/runner.hpp"
 
 namespace txgate::cli {
@@ -39,6 +40,7 @@ public:
 
     /// Reports the fault, if there was one, and returns the exit code.
     [[nodiscard]] int finish() const;
+    void throw_if_unfinished() const;
 
 private:
     bool strict_;
@@ -47,5 +49,8 @@ private:
     std::string stopped_because_;
     int exit_code_ = 0;
 };
+
+/// Reads dumps whole. Throws InputError, or Interrupted.
+replay::Recording record(const DumpOptions& options, const Config& config);
 
 }  // namespace txgate::cli

@@ -11,7 +11,7 @@
 #include "gate/quota_json.hpp"
 #include "options.hpp"
 
-namespace txgate::cli {
+namespace txgate::cli::quota_command {
 namespace {
 
 constexpr const char* kExamples = R"(These work the same on a running gate and on a stopped one.
@@ -163,7 +163,7 @@ int import_all(const Arguments& arguments) {
 
 }  // namespace
 
-void add_quota(CommandLine parent) {
+void add_to(CommandLine parent) {
     CommandLine group = parent.add_group("quota", "Inspect and edit accounts' quotas", kExamples);
     const auto arguments = std::make_shared<Arguments>();
     const auto add = [&](const std::string& name, const std::string& summary,
@@ -201,4 +201,4 @@ void add_quota(CommandLine parent) {
         .argument("FILE", arguments->file, "An export, or - for standard input");
 }
 
-}  // namespace txgate::cli
+}  // namespace txgate::cli::quota_command

@@ -4,7 +4,7 @@
 #include "console.hpp"
 #include "options.hpp"
 
-namespace txgate::cli {
+namespace txgate::cli::reload_command {
 namespace {
 
 constexpr const char* kExamples =
@@ -46,7 +46,7 @@ int run(const Arguments& arguments) {
 
 }  // namespace
 
-void add_reload(CommandLine parent) {
+void add_to(CommandLine parent) {
     const auto arguments = std::make_shared<Arguments>();
     const CommandLine command =
         parent.add_command("reload", "Apply a changed config to a running gate", kExamples,
@@ -55,4 +55,4 @@ void add_reload(CommandLine parent) {
     arguments->format.add_to(command);
 }
 
-}  // namespace txgate::cli
+}  // namespace txgate::cli::reload_command

@@ -3,7 +3,7 @@
 #include "gateway/server.hpp"
 #include "options.hpp"
 
-namespace txgate::cli {
+namespace txgate::cli::serve_command {
 namespace {
 
 constexpr const char* kExamples =
@@ -41,7 +41,7 @@ int run(const Arguments& arguments) {
 
 }  // namespace
 
-void add_serve(CommandLine parent) {
+void add_to(CommandLine parent) {
     const auto arguments = std::make_shared<Arguments>();
     CommandLine command = parent.add_command("serve", "Run the gateway in front of a node",
                                              kExamples, [arguments] { return run(*arguments); });
@@ -58,4 +58,4 @@ void add_serve(CommandLine parent) {
     arguments->config.add_to(command);
 }
 
-}  // namespace txgate::cli
+}  // namespace txgate::cli::serve_command

@@ -6,7 +6,7 @@
 #include "console.hpp"
 #include "options.hpp"
 
-namespace txgate::cli {
+namespace txgate::cli::status_command {
 namespace {
 
 constexpr const char* kExamples = R"(Examples:
@@ -62,13 +62,32 @@ std::string throttle_lines(const json::Value& throttles) {
     return text;
 }
 
+std::string cluster_lines(const json::Value& cluster) {
+    const json::Value* error = cluster.find("error");
+    std::string text =
+        line("redis", printable(cluster["redis"].text) +
+                          (error != nullptr
+                               ? " is unavailable, so quotas are local: " + printable(error->text)
+                               : ", connected"));
+    const char* label = "members";
+    for (const json::Value& member : cluster["members"]) {
+        text += line(std::exchange(label, ""),
+                     fmt::format("{:>5}x load  {}", compact(member["factor"].number() / kLoadBase),
+                                 printable(member["name"].text)));
+    }
+    return text;
+}
+
 std::string as_text(const json::Value& status) {
     const json::Value& load = status["load"];
     const auto times = [&](std::string_view name) {
         return compact(load[name].number() / kLoadBase) + "x";
     };
     const bool live = status["live"].boolean();
-    std::string text = line("gate", std::string(live ? "running" : "stopped") +
+    std::string text = line("gate", std::string(live ? "running"
+                                                : status.find("store") != nullptr
+                                                    ? "stopped"
+                                                    : "none here, only the fleet's Redis") +
                                         (status["dry_run"].boolean() ? ", dry run" : "") +
                                         (status["compat"].boolean() ? ", compat" : ""));
     text += line("head", head_text(status.find("head")));
@@ -91,9 +110,14 @@ std::string as_text(const json::Value& status) {
                     : "";
         text += line("evicted", count(status["evictions"]));
     }
-    const json::Value* error = status["store"].find("error");
-    return text +
-           line("store", error != nullptr ? "failing: " + printable(error->text) : "healthy");
+    if (const json::Value* cluster = status.find("cluster")) {
+        text += cluster_lines(*cluster);
+    }
+    if (const json::Value* store = status.find("store")) {
+        const json::Value* error = store->find("error");
+        text += line("store", error != nullptr ? "failing: " + printable(error->text) : "healthy");
+    }
+    return text;
 }
 
 int run(const Arguments& arguments) {
@@ -108,7 +132,7 @@ int run(const Arguments& arguments) {
 
 }  // namespace
 
-void add_status(CommandLine parent) {
+void add_to(CommandLine parent) {
     const auto arguments = std::make_shared<Arguments>();
     CommandLine command =
         parent.add_command("status", "Show a gate's load, required price, counters and store",
@@ -118,4 +142,4 @@ void add_status(CommandLine parent) {
     command.choice("--format", {"text", "json", "prometheus"}, arguments->format, "Output format");
 }
 
-}  // namespace txgate::cli
+}  // namespace txgate::cli::status_command

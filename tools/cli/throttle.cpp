@@ -6,7 +6,7 @@
 #include "gate/throttle_review.hpp"
 #include "options.hpp"
 
-namespace txgate::cli {
+namespace txgate::cli::throttle_command {
 namespace {
 
 constexpr const char* kExamples = R"(Examples:
@@ -89,7 +89,7 @@ int check(const Arguments& arguments) {
 
 }  // namespace
 
-void add_throttle(CommandLine parent) {
+void add_to(CommandLine parent) {
     const auto arguments = std::make_shared<Arguments>();
     CommandLine command =
         parent.add_group("throttle", "Check the limits that all senders share", kExamples)
@@ -100,4 +100,4 @@ void add_throttle(CommandLine parent) {
     arguments->format.add_to(command);
 }
 
-}  // namespace txgate::cli
+}  // namespace txgate::cli::throttle_command

@@ -16,6 +16,8 @@ type Bid struct {
 
 // Tx is a transaction whose signature has been checked, and which the pool does not hold yet.
 type Tx struct {
+	// Hash lets a fleet charge once for what several nodes see. Zero stands for none.
+	Hash [32]byte
 	From [20]byte
 	// To is nil for a contract creation.
 	To           *[20]byte
@@ -104,6 +106,10 @@ func (tx *Tx) write(out *C.txgate_tx) {
 		*(*[20]byte)(unsafe.Pointer(&out.to)) = *tx.To
 	} else {
 		out.flags |= C.TXGATE_TX_CREATION
+	}
+	if tx.Hash != [32]byte{} {
+		out.flags |= C.TXGATE_TX_HAS_HASH
+		*(*[32]byte)(unsafe.Pointer(&out.hash)) = tx.Hash
 	}
 	if tx.ToIsContract {
 		out.flags |= C.TXGATE_TX_TO_IS_CONTRACT
