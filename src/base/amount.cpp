@@ -29,34 +29,31 @@ std::optional<Amount> narrow(Wide wide) {
     return wide == 0 ? std::optional(amount) : std::nullopt;
 }
 
-std::optional<std::uint64_t> parse_word(std::string_view digits, int base) {
+std::optional<std::uint64_t> parse_word(std::string_view digits) {
     std::uint64_t word = 0;
     const char* last = digits.data() + digits.size();
-    const auto [end, error] = std::from_chars(digits.data(), last, word, base);
+    const auto [end, error] = std::from_chars(digits.data(), last, word);
     return error == std::errc() && end == last ? std::optional(word) : std::nullopt;
 }
 
 std::optional<Amount> parse_hex_digits(std::string_view digits) {
     constexpr std::size_t kWordDigits = 16;
     Amount amount;
+    unsigned seen = 0;
     for (std::uint64_t& word : amount.words) {
         const std::size_t count = std::min(digits.size(), kWordDigits);
-        if (count == 0) {
-            break;
+        for (const char digit : digits.substr(digits.size() - count)) {
+            seen |= hex_digit_value(digit);
+            word = (word << 4U) | hex_digit_value(digit);
         }
-        const auto parsed = parse_word(digits.substr(digits.size() - count), 16);
-        if (!parsed) {
-            return std::nullopt;
-        }
-        word = *parsed;
         digits.remove_suffix(count);
     }
-    return digits.empty() ? std::optional(amount) : std::nullopt;
+    return digits.empty() && seen < kNotAHexDigit ? std::optional(amount) : std::nullopt;
 }
 
 std::optional<Amount> parse_decimal_digits(std::string_view digits) {
     constexpr std::size_t kMaxDigits = 78;
-    if (const auto word = parse_word(digits, 10)) {
+    if (const auto word = parse_word(digits)) {
         return Amount(*word);
     }
     if (digits.size() > kMaxDigits) {

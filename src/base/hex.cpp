@@ -4,21 +4,6 @@ namespace txgate {
 namespace {
 
 constexpr std::string_view kDigits = "0123456789abcdef";
-constexpr unsigned kNotADigit = 0x10;
-
-constexpr auto kDigitValues = [] {
-    std::array<std::uint8_t, 256> values{};
-    values.fill(kNotADigit);
-    for (std::uint8_t value = 0; value < 16; ++value) {
-        values[static_cast<std::uint8_t>(kDigits[value])] = value;
-        values[static_cast<std::uint8_t>("0123456789ABCDEF"[value])] = value;
-    }
-    return values;
-}();
-
-unsigned digit_value(char digit) {
-    return kDigitValues[static_cast<std::uint8_t>(digit)];
-}
 
 }  // namespace
 
@@ -27,11 +12,26 @@ std::string_view without_hex_prefix(std::string_view text) {
 }
 
 bool is_hex_digits(std::string_view digits) {
+    // Calldata is most of a dump. Blocks of a fixed size, with no table, become vector
+    // instructions.
+    constexpr std::size_t kBlock = 64;
+    for (; digits.size() >= kBlock; digits.remove_prefix(kBlock)) {
+        std::uint8_t bad = 0;
+        for (std::size_t i = 0; i < kBlock; ++i) {
+            const auto c = static_cast<std::uint8_t>(digits[i]);
+            bad |= static_cast<std::uint8_t>(
+                static_cast<int>(static_cast<std::uint8_t>(c - '0') > 9) &
+                static_cast<int>(static_cast<std::uint8_t>((c | 0x20U) - 'a') > 5));
+        }
+        if (bad != 0) {
+            return false;
+        }
+    }
     unsigned seen = 0;
     for (const char digit : digits) {
-        seen |= digit_value(digit);
+        seen |= hex_digit_value(digit);
     }
-    return seen < kNotADigit;
+    return seen < kNotAHexDigit;
 }
 
 bool decode_hex(std::string_view text, std::span<std::uint8_t> out) {
@@ -41,12 +41,12 @@ bool decode_hex(std::string_view text, std::span<std::uint8_t> out) {
     }
     unsigned seen = 0;
     for (std::size_t i = 0; i < out.size(); ++i) {
-        const unsigned high = digit_value(digits[2 * i]);
-        const unsigned low = digit_value(digits[2 * i + 1]);
+        const unsigned high = hex_digit_value(digits[2 * i]);
+        const unsigned low = hex_digit_value(digits[2 * i + 1]);
         seen |= high | low;
         out[i] = static_cast<std::uint8_t>(high << 4U | low);
     }
-    return seen < kNotADigit;
+    return seen < kNotAHexDigit;
 }
 
 std::optional<Bytes> parse_hex(std::string_view text) {

@@ -14,6 +14,22 @@ namespace txgate {
 using Bytes = std::vector<std::uint8_t>;
 using ByteView = std::span<const std::uint8_t>;
 
+inline constexpr unsigned kNotAHexDigit = 0x10;
+
+/// From 0 to 15, or kNotAHexDigit.
+inline unsigned hex_digit_value(char digit) {
+    static constexpr auto kValues = [] {
+        std::array<std::uint8_t, 256> values{};
+        values.fill(kNotAHexDigit);
+        for (std::uint8_t value = 0; value < 16; ++value) {
+            values[static_cast<std::uint8_t>("0123456789abcdef"[value])] = value;
+            values[static_cast<std::uint8_t>("0123456789ABCDEF"[value])] = value;
+        }
+        return values;
+    }();
+    return kValues[static_cast<std::uint8_t>(digit)];
+}
+
 std::string_view without_hex_prefix(std::string_view text);
 
 /// Whether every character is a hex digit.

@@ -75,7 +75,7 @@ std::unique_ptr<ByteSource> open_file(const std::string& path, Context& context)
 }
 
 bool ByteStream::fill() {
-    constexpr std::size_t kPieceBytes = 65'536;
+    constexpr std::size_t kMaxPieceBytes = 1U << 20U;
     if (ended_) {
         return false;
     }
@@ -84,9 +84,10 @@ bool ByteStream::fill() {
         std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
         end_ -= std::exchange(begin_, 0);
     }
-    buffer_.resize(std::max(buffer_.size(), end_ + kPieceBytes));
-    const std::size_t count = source_->read({buffer_.data() + end_, kPieceBytes});
+    buffer_.resize(std::max(buffer_.size(), end_ + piece_bytes_));
+    const std::size_t count = source_->read({buffer_.data() + end_, piece_bytes_});
     end_ += count;
+    piece_bytes_ = std::clamp(2 * count, piece_bytes_, kMaxPieceBytes);
     ended_ = count == 0;
     return !ended_;
 }

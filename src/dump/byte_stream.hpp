@@ -42,6 +42,8 @@ private:
     std::string buffer_;
     std::size_t begin_ = 0;
     std::size_t end_ = 0;
+    /// It grows with a long input, so that each piece has rows enough for every core.
+    std::size_t piece_bytes_ = 65'536;
     bool ended_ = false;
 };
 

@@ -45,21 +45,27 @@ public:
         : upstream_(std::move(source)), context_(context) {}
 
     std::optional<Event> next() override {
-        while (waiting_.size() <= context_.options().sort_window_records) {
+        while (in_order_.size() + out_of_order_.size() <= context_.options().sort_window_records) {
             std::optional<Event> event = upstream_.next();
             if (!event) {
                 break;
             }
-            if (waiting_.empty() && (event->from_trace || !event->time_ms)) {
+            if (is_empty() && (event->from_trace || !event->time_ms)) {
                 return event;
             }
             hold(std::move(*event));
         }
-        if (waiting_.empty()) {
+        if (is_empty()) {
             return upstream_.finish();
         }
-        free_slots_.push_back(waiting_.top().slot);
-        waiting_.pop();
+        if (out_of_order_.empty() ||
+            (!in_order_.empty() && in_order_.front() < out_of_order_.top())) {
+            free_slots_.push_back(in_order_.front().slot);
+            in_order_.pop_front();
+        } else {
+            free_slots_.push_back(out_of_order_.top().slot);
+            out_of_order_.pop();
+        }
         return std::move(slots_[free_slots_.back()]);
     }
 
@@ -73,8 +79,10 @@ private:
         auto operator<=>(const Key&) const = default;
     };
 
+    [[nodiscard]] bool is_empty() const { return in_order_.empty() && out_of_order_.empty(); }
+
     /// An event with no time, such as a bad record, stays behind the one that it followed.
-    void hold(Event event) {
+    void hold(Event&& event) {
         if (event.time_ms) {
             if (*event.time_ms < latest_.time_ms && !std::exchange(has_noted_disorder_, true)) {
                 context_.assume(
@@ -93,12 +101,15 @@ private:
         latest_.slot = free_slots_.back();
         free_slots_.pop_back();
         slots_[latest_.slot] = std::move(event);
-        waiting_.push(latest_);
+        in_order_.empty() || in_order_.back() < latest_ ? in_order_.push_back(latest_)
+                                                        : out_of_order_.push(latest_);
     }
 
     Upstream upstream_;
     Context& context_;
-    std::priority_queue<Key, std::vector<Key>, std::greater<>> waiting_;
+    /// Most dumps are in order, and then only this is used.
+    std::deque<Key> in_order_;
+    std::priority_queue<Key, std::vector<Key>, std::greater<>> out_of_order_;
     std::deque<Event> slots_;
     std::vector<std::size_t> free_slots_;
     Key latest_;

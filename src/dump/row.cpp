@@ -51,6 +51,23 @@ const std::vector<FieldNames>& field_names() {
     return names;
 }
 
+/// Every object of a dump has the same few keys.
+std::optional<Field> remembered_field(std::string_view key) {
+    thread_local std::array<std::pair<std::string, std::optional<Field>>, 256> memory;
+    if (key.empty()) {
+        return std::nullopt;
+    }
+    auto& [name, field] =
+        memory[((key.size() * 37) + (static_cast<std::uint8_t>(key.front()) * std::size_t{11}) +
+                static_cast<std::uint8_t>(key.back())) %
+               memory.size()];
+    if (name != key) {
+        name = key;
+        field = field_named(key);
+    }
+    return field;
+}
+
 /// "A" for 1, "AA" for 27, as a spreadsheet shows it.
 std::string column_letters(std::size_t column) {
     std::string letters;
@@ -84,7 +101,7 @@ std::optional<Field> field_named(std::string_view name) {
 
 Row::Row(const json::Value& object) {
     for (const json::Value& member : object) {
-        const auto field = field_named(member.key);
+        const auto field = remembered_field(member.key);
         // ethereum-etl's streamer has "type": "transaction" beside "transaction_type".
         if (field && !(field == Field::kType && member.text == "transaction")) {
             set(*field, {member.key, trim(member.text), member.is_array() ? &member : nullptr, 0});
@@ -94,7 +111,8 @@ Row::Row(const json::Value& object) {
 
 void Row::set(Field field, const Cell& cell) {
     const std::string_view text = cell.text;
-    const bool is_null = text == "\\N" || (text.size() == 4 && to_lower(text) == "null");
+    const bool is_null =
+        text == "\\N" || (text.size() == 4 && text[0] > '9' && to_lower(text) == "null");
     if (!is_null && (!text.empty() || !has(field))) {
         cells_[static_cast<std::size_t>(field)] = cell;
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "dump/readers.hpp"
 #include "dump/row_event.hpp"
@@ -153,15 +154,15 @@ public:
           context_(context) {}
 
     std::optional<Event> next() override {
-        try {
-            while (const auto line = text_.next_line()) {
-                if (auto event = read_guarded(*line)) {
-                    has_yielded_ = true;
-                    return event;
-                }
+        while (next_line_ < lines_.size() || read_lines()) {
+            Line& line = lines_[next_line_++];
+            if (line.failure) {
+                std::rethrow_exception(line.failure);
             }
-        } catch (const InputError& error) {
-            throw InputError(at_line(error.what()));
+            if (line.event) {
+                has_yielded_ = true;
+                return std::move(line.event);
+            }
         }
         if (!has_yielded_) {
             throw NothingToReplay(name_ + ": nothing to replay: this table has no rows");
@@ -170,52 +171,86 @@ public:
     }
 
 private:
-    [[nodiscard]] std::string at_line(std::string_view message) const {
-        return fmt::format("{}:{}: {}", name_, text_.line_number(), message);
+    struct Line {
+        /// It lasts while no more of the file is read.
+        std::string_view text;
+        std::uint64_t number = 0;
+        bool is_unterminated = false;
+        std::optional<Event> event{};
+        std::exception_ptr failure{};
+    };
+
+    /// Recovering senders is slow, so rows that need it are read many at a time, on every core.
+    /// They assume nothing, and so leave the context alone. False at the end.
+    bool read_lines() {
+        constexpr std::size_t kMaxLines = 4096;
+        const bool recovers_senders = !layout_.has(Field::kFrom);
+        lines_.clear();
+        next_line_ = 0;
+        try {
+            do {
+                if (const auto text = text_.next_line()) {
+                    lines_.push_back({*text, text_.line_number(), text_.line_was_unterminated()});
+                }
+            } while (recovers_senders && lines_.size() < kMaxLines &&
+                     text_.has_next_line_buffered());
+        } catch (const InputError& error) {
+            throw InputError(at_line(text_.line_number(), error.what()));
+        }
+        for_each_in_parallel(lines_.size(),
+                             [this](std::size_t index) { read_guarded(lines_[index]); });
+        return !lines_.empty();
     }
 
-    std::optional<Event> read_guarded(std::string_view line) {
+    [[nodiscard]] std::string at_line(std::uint64_t number, std::string_view message) const {
+        return fmt::format("{}:{}: {}", name_, number, message);
+    }
+
+    void read_guarded(Line& line) const {
         try {
-            return read_row(line);
-        } catch (const CutShort& error) {
-            if (text_.line_was_unterminated()) {
-                throw InputError(std::string("the file is truncated: ") + error.what());
-            }
-            return Event{BadRecord{at_line(error.what())}};
+            line.event = read_row(line);
         } catch (const InputError& error) {
-            return Event{BadRecord{at_line(error.what())}};
+            if (line.is_unterminated && dynamic_cast<const CutShort*>(&error) != nullptr) {
+                line.failure = std::make_exception_ptr(InputError(
+                    at_line(line.number, std::string("the file is truncated: ") + error.what())));
+            } else {
+                line.event = Event{BadRecord{at_line(line.number, error.what())}};
+            }
+        } catch (...) {
+            line.failure = std::current_exception();
         }
     }
 
     /// Files joined with cat repeat their header.
-    [[nodiscard]] bool is_header() const {
-        return layout_.has_header && cells_.size() >= layout_.columns.size() &&
-               std::equal(layout_.columns.begin(), layout_.columns.end(), cells_.begin(),
+    [[nodiscard]] bool is_header(const Cells& cells) const {
+        return layout_.has_header && cells.size() >= layout_.columns.size() &&
+               std::equal(layout_.columns.begin(), layout_.columns.end(), cells.begin(),
                           [](const Column& column, auto cell) { return column.name == cell; });
     }
 
-    std::optional<Event> read_row(std::string_view line) {
-        if (!split_cells(line, layout_.delimiter, cells_)) {
+    std::optional<Event> read_row(const Line& line) const {
+        thread_local Cells cells;
+        if (!split_cells(line.text, layout_.delimiter, cells)) {
             throw CutShort("a quote is never closed");
         }
-        const std::size_t filled = count_to_last_filled(cells_);
+        const std::size_t filled = count_to_last_filled(cells);
         const std::size_t expected = layout_.columns.size();
-        if (filled == 0 || is_header()) {
+        if (filled == 0 || is_header(cells)) {
             return std::nullopt;
         }
         if (filled > expected) {
             throw InputError(fmt::format("the row has {} cells, not {}", filled, expected));
         }
         // Spreadsheets drop empty cells from the end of a row, so a short row is not wrong as such.
-        if (cells_.size() < expected && text_.line_was_unterminated()) {
+        if (cells.size() < expected && line.is_unterminated) {
             throw CutShort(
-                fmt::format("the last row has {} cells, not {}", cells_.size(), expected));
+                fmt::format("the last row has {} cells, not {}", cells.size(), expected));
         }
-        cells_.resize(expected);
+        cells.resize(expected);
         Row row;
         for (std::size_t i = 0; i < expected; ++i) {
             if (const Column& column = layout_.columns[i]; column.field) {
-                row.set(*column.field, {column.name, cells_[i], nullptr, i + 1});
+                row.set(*column.field, {column.name, cells[i], nullptr, i + 1});
             }
         }
         Event event = event_from_row(row, {}, context_);
@@ -231,7 +266,8 @@ private:
     Layout layout_;
     std::string name_;
     Context& context_;
-    Cells cells_;
+    std::vector<Line> lines_;
+    std::size_t next_line_ = 0;
     bool has_yielded_ = false;
 };
 

@@ -109,6 +109,14 @@ std::optional<std::string_view> TextStream::next_line(std::size_t max_bytes) {
     return line;
 }
 
+bool TextStream::has_next_line_buffered() const {
+    const std::string_view rest = text_.buffered();
+    // Only a plain line, which peek_content() has no reason to look past.
+    return rest.size() > 2 && rest[0] == line_ending_ &&
+           (std::isalnum(static_cast<unsigned char>(rest[1])) != 0 || rest[1] == '"') &&
+           rest.find(line_ending_, 1) != std::string_view::npos;
+}
+
 std::string_view TextStream::next_json_value() {
     BracketMatcher matcher;
     std::size_t scanned = 0;

@@ -34,6 +34,9 @@ public:
     /// and quotes are looked at.
     std::string_view next_json_value();
 
+    /// If true, next_line() will neither wait for input nor invalidate an earlier line.
+    [[nodiscard]] bool has_next_line_buffered() const;
+
 private:
     ByteStream text_;
     char line_ending_ = '\n';

@@ -1,10 +1,12 @@
 // A small flat hash table of accounts: linear probing over one byte of tag per slot.
 //
-// It is not boost::unordered_flat_map because it has to grow in small steps, to stay under 64 bytes
-// an account at any size, and to let a batch prefetch its slots without taking the lock.
+// It is not boost::unordered_flat_map because it has to fit any size closely, to stay under 64
+// bytes an account, and to let a batch prefetch its slots without taking the lock.
 #pragma once
 
 #include <atomic>
+#include <bit>
+#include <span>
 #include <vector>
 
 #include "base/address.hpp"
@@ -34,12 +36,18 @@ static_assert(sizeof(AccountEntry) == 40);
 /// Not thread-safe, except for prefetch(). Inserting and erasing invalidate pointers to entries.
 class AccountShard {
 public:
+    static constexpr std::size_t kBytesPerSlot = sizeof(AccountEntry) + 1;
+
+    /// Gives it zeroed memory to start in, aligned for entries. If it outgrows that, it moves to
+    /// the heap. REQUIRES: it is empty.
+    void use_memory(std::span<std::byte> memory);
+
     AccountEntry* find(const Address& address, std::uint64_t hash) {
         if (tags_.empty()) {
             return nullptr;
         }
         for (std::size_t slot = home(hash, tags_.size()); tags_[slot] != 0; slot = next(slot)) {
-            if (tags_[slot] == tag(hash) && entries_[slot].address == address) {
+            if (tags_[slot] == tag(hash) && is_same(entries_[slot].address, address)) {
                 return &entries_[slot];
             }
         }
@@ -82,6 +90,13 @@ private:
     static std::size_t home(std::uint64_t hash, std::size_t slots) {
         return ((hash & UINT32_MAX) * slots) >> 32U;
     }
+    /// The array's own comparison is a call to memcmp.
+    static bool is_same(const Address& a, const Address& b) {
+        using Words = std::array<std::uint32_t, 5>;
+        const auto x = std::bit_cast<Words>(a);
+        const auto y = std::bit_cast<Words>(b);
+        return ((x[0] ^ y[0]) | (x[1] ^ y[1]) | (x[2] ^ y[2]) | (x[3] ^ y[3]) | (x[4] ^ y[4])) == 0;
+    }
     static std::uint8_t tag(std::uint64_t hash) {
         return static_cast<std::uint8_t>((hash >> 32U) | 0x80U);
     }
@@ -93,8 +108,9 @@ private:
     void grow(const AddressHash& hasher);
 
     /// 0 marks a free slot. There is always at least one.
-    std::vector<std::uint8_t> tags_;
-    std::vector<AccountEntry> entries_;
+    std::span<std::uint8_t> tags_;
+    AccountEntry* entries_ = nullptr;
+    std::vector<std::byte> heap_memory_;
     std::uint32_t size_ = 0;
     std::atomic<std::uint32_t> hint_slots_ = 0;
     std::atomic<std::uintptr_t> hint_tags_ = 0;

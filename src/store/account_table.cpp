@@ -1,6 +1,8 @@
 #include "store/account_table.hpp"
 
 #include <bit>
+#include <boost/endian/conversion.hpp>
+#include <cmath>
 #include <tuple>
 
 namespace txgate {
@@ -9,6 +11,15 @@ namespace {
 /// Small enough that a scan of one shard, to evict, clean or flush, takes microseconds.
 constexpr std::uint64_t kAccountsPerShard = 256;
 constexpr std::uint64_t kMaxShards = 65'536;
+
+/// For one shard, with room for its share to be three standard deviations over the mean. A vast
+/// limit is hardly meant to be reached, so such a table grows as it fills.
+std::size_t reserved_bytes(std::uint64_t accounts, std::size_t shards) {
+    constexpr std::uint64_t kMaxReservedAccounts = 8'000'000;
+    const double mean = static_cast<double>(accounts) / static_cast<double>(shards);
+    const auto slots = static_cast<std::size_t>((mean + (3 * std::sqrt(mean))) * 8 / 7) + 1;
+    return accounts > kMaxReservedAccounts ? 0 : (slots + 7) / 8 * 8 * AccountShard::kBytesPerSlot;
+}
 
 StoredAccount to_stored(const AccountEntry& entry) {
     return {entry.address, entry.quota, entry.received_only};
@@ -52,7 +63,13 @@ void AccountTable::Slot::erase() {
 
 AccountTable::AccountTable(std::uint64_t expected_accounts, std::uint64_t hash_seed)
     : hasher_{hash_seed},
-      shards_(std::bit_ceil(std::min(expected_accounts / kAccountsPerShard, kMaxShards))) {}
+      shards_(std::bit_ceil(std::min(expected_accounts / kAccountsPerShard, kMaxShards))),
+      memory_(shards_.size() * reserved_bytes(expected_accounts, shards_.size())) {
+    const std::size_t bytes = memory_.bytes().size() / shards_.size();
+    for (std::size_t i = 0; i < shards_.size(); ++i) {
+        shards_[i].accounts.use_memory(memory_.bytes().subspan(i * bytes, bytes));
+    }
+}
 
 void AccountTable::remove(Shard& shard, const AccountEntry& entry) {
     if (entry.stored) {
@@ -190,6 +207,10 @@ AccountChanges AccountTable::take_changes() {
         changes.erased.insert(changes.erased.end(), taken.erased.begin(), taken.erased.end());
         changes.written.insert(changes.written.end(), taken.written.begin(), taken.written.end());
     }
+    // LevelDB takes keys in order several times faster.
+    std::ranges::sort(changes.written, {}, [](const StoredAccount& account) {
+        return boost::endian::load_big_u64(account.address.data());
+    });
     return changes;
 }
 

@@ -12,6 +12,7 @@
 #include <memory>
 #include <mutex>
 
+#include "base/pages.hpp"
 #include "store/account_shard.hpp"
 
 namespace txgate {
@@ -85,12 +86,14 @@ public:
         AccountEntry* entry_;
     };
 
-    /// `expected_accounts` only chooses the number of shards.
+    /// It reserves room for `expected_accounts`, and can hold more.
     AccountTable(std::uint64_t expected_accounts, std::uint64_t hash_seed);
 
     void prefetch(const Address& address) const {
         const std::uint64_t hash = hasher_(address);
-        shards_[shard_index(hash)].accounts.prefetch(hash);
+        const Shard& shard = shards_[shard_index(hash)];
+        __builtin_prefetch(&shard.mutex, 1);
+        shard.accounts.prefetch(hash);
     }
 
     /// Refills the accounts of some shards, and forgets the ones that are full.
@@ -134,6 +137,7 @@ private:
 
     AddressHash hasher_;
     std::vector<Shard> shards_;
+    HugePages memory_;
     alignas(64) std::atomic<std::uint64_t> size_ = 0;
     std::atomic<std::uint64_t> evictions_ = 0;
     std::atomic<std::size_t> eviction_cursor_ = 0;

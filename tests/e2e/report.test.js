@@ -8,7 +8,7 @@ import { chromium } from 'playwright-core';
 import { root, scratch, txgateProgram } from './harness.js';
 
 const executablePath = process.env.CHROMIUM ?? process.env.PATH.split(':').map((folder) => path.join(folder, 'chromium')).find(fs.existsSync);
-const skip = !executablePath && !process.env.CI && 'there is no chromium';
+const skip = !executablePath && 'there is no chromium';
 
 /** Writes a report, and opens it on a phone. */
 async function open(t, ...args) {

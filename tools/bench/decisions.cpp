@@ -10,8 +10,8 @@
 namespace txgate::bench {
 namespace {
 
-constexpr std::uint64_t kSteps = 2'048'000;
-constexpr int kRounds = 6;
+constexpr std::uint64_t kSteps = 512'000;
+constexpr int kRounds = 5;
 
 class BareBucket {
 public:
@@ -35,7 +35,8 @@ private:
 
     double& refill(const Key& key, std::int64_t now_ms) {
         Bucket& bucket = buckets_[key];
-        bucket.balance = std::min(kCap, bucket.balance + (static_cast<double>(now_ms - bucket.stamp_ms) * kPerMs));
+        bucket.balance = std::min(
+            kCap, bucket.balance + (static_cast<double>(now_ms - bucket.stamp_ms) * kPerMs));
         bucket.stamp_ms = now_ms;
         return bucket.balance;
     }
@@ -61,12 +62,13 @@ std::pair<double, double> beside_bare() {
     Gate gate = open_gate("", scratch_folder() / ("state" + std::to_string(BatchSize)));
     fill(gate, kAccounts);
     BareBucket bare;
-    run_bare(bare, 0, 2 * kSteps);
+    run_bare(bare, 0, 4 * kSteps);
     std::pair best{1e9, 1e9};
-    for (std::uint64_t first = 2 * kSteps; first < (kRounds + 2) * kSteps; first += kSteps) {
-        best.first = std::min(best.first, seconds_of([&] { decide<BatchSize>(gate, first, kSteps); }));
+    for (std::uint64_t first = 4 * kSteps; first < (kRounds + 4) * kSteps; first += kSteps) {
+        best.first =
+            std::min(best.first, seconds_of([&] { decide<BatchSize>(gate, first, kSteps); }));
         // The gate's writer must not slow the bare bucket.
-        std::this_thread::sleep_for(std::chrono::milliseconds(600));
+        std::this_thread::sleep_for(std::chrono::milliseconds(500));
         best.second = std::min(best.second, seconds_of([&] { run_bare(bare, first, kSteps); }));
     }
     return {best.first / kSteps * 1e9, best.second / kSteps * 1e9};
@@ -78,12 +80,14 @@ std::pair<double, double> on_threads() {
     Gate gate = open_gate("");
     fill(gate, kAccounts);
     std::uint64_t first = 0;
-    const auto [one, two] = best_seconds(kRounds, [&] { decide<BatchSize>(gate, first += kSteps, kSteps); }, [&] {
-        first += kSteps;
-        // Other accounts, at the same times.
-        const std::jthread other([&] { decide<BatchSize>(gate, first, kSteps, UINT32_MAX); });
-        decide<BatchSize>(gate, first, kSteps);
-    });
+    const auto [one, two] = best_seconds(
+        kRounds, [&] { decide<BatchSize>(gate, first += kSteps, kSteps); },
+        [&] {
+            first += kSteps;
+            // Other accounts, at the same times.
+            const std::jthread other([&] { decide<BatchSize>(gate, first, kSteps, UINT32_MAX); });
+            decide<BatchSize>(gate, first, kSteps);
+        });
     return {one / kSteps * 1e9, two / kSteps / 2 * 1e9};
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/text.hpp"
 #include "console.hpp"
+#include "dump/read_ahead.hpp"
 #include "options.hpp"
 #include "progress_bar.hpp"
 
@@ -75,7 +76,11 @@ void Playback::run(const std::function<void(dump::Event)>& play, bool output_str
     std::uint64_t bad_records = 0;
     std::string first_complaint;
     try {
-        while (std::optional<dump::Event> event = inputs_.next()) {
+        std::optional<dump::ReadAhead> ahead;
+        if (inputs_.total_bytes()) {
+            ahead.emplace(inputs_, context_);
+        }
+        while (std::optional<dump::Event> event = ahead ? ahead->next() : inputs_.next()) {
             const auto* bad = std::get_if<dump::BadRecord>(&event->body);
             const std::string complaint = bad != nullptr ? bad->message : "";
             const bool is_record = bad != nullptr ||
@@ -93,7 +98,7 @@ void Playback::run(const std::function<void(dump::Event)>& play, bool output_str
                 progress.erase();
                 print_error(complaint);
             }
-            progress.update(context_.bytes_read, records);
+            progress.update(ahead ? ahead->bytes_read() : context_.bytes_read, records);
         }
         if (records > 0 && bad_records == records) {
             throw InputError("no record could be read. The first: " + first_complaint);
@@ -113,6 +118,8 @@ void Playback::run(const std::function<void(dump::Event)>& play, bool output_str
 
 replay::Summary Playback::summary(const replay::Runner& runner, std::size_t top_senders) {
     replay::Summary summary = runner.summary(top_senders);
+    summary.assumptions.insert(summary.assumptions.begin(), context_.assumptions().begin(),
+                               context_.assumptions().end());
     if (inputs_.late_records() > 0) {
         summary.assumptions.push_back(fmt::format(
             "{} too far out of time order to be sorted, and took the time of the one before. Raise "

@@ -29,7 +29,8 @@ public:
     /// Opens the inputs. Throws InputError.
     explicit Playback(const DumpOptions& options);
 
-    [[nodiscard]] dump::Context& context() { return context_; }
+    /// For the runner. The readers have their own, since they may run on another thread.
+    [[nodiscard]] dump::Context& context() { return runner_context_; }
     [[nodiscard]] dump::Inputs& inputs() { return inputs_; }
 
     /// Hands every event to `play`, and reports bad records. A fault or Ctrl-C ends it early.
@@ -45,6 +46,7 @@ public:
 private:
     bool strict_;
     dump::Context context_;
+    dump::Context runner_context_{context_.options()};
     dump::Inputs inputs_;
     std::string stopped_because_;
     int exit_code_ = 0;
