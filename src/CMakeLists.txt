@@ -11,4 +11,6 @@ if(TXGATE_BUILD_TOOLS)
   txgate_layer(dump USES eth json LINKS LibArchive::LibArchive ZLIB::ZLIB)
   txgate_layer(replay USES gate dump)
   txgate_layer(gateway USES gate eth LINKS OpenSSL::SSL)
+  # A request nests several coroutines, and Asio would keep only two of their frames for reuse.
+  target_compile_definitions(txgate_gateway PUBLIC BOOST_ASIO_RECYCLING_ALLOCATOR_CACHE_SIZE=8)
 endif()

@@ -41,6 +41,7 @@ void ClientLimits::Pass::add_headers(Headers& headers, bool with_retry_after) co
     if (!latest_) {
         return;
     }
+    headers.reserve(headers.size() + 5);
     // Rounded up, so that a client that obeys it does not come back too soon.
     const std::string reset =
         std::to_string((latest_->reset_ms.value_or(kMinuteMs) + kSecondMs - 1) / kSecondMs);

@@ -4,10 +4,9 @@
 
 #include "gate/exposition.hpp"
 #include "gateway/client.hpp"
+#include "gateway/http_message.hpp"
 
 namespace txgate::gateway {
-
-using Headers = std::vector<std::pair<std::string, std::string>>;
 
 class ClientLimits {
     struct Group;

@@ -37,11 +37,13 @@ HttpResponse preflight(const HttpRequest& request) {
 
 /// The node learns the client's address from the gateway alone.
 void prepare_for_node(HttpRequest& request, const GatewayConfig& config, const Client& client) {
+    const Url upstream = parse_url(config.upstream).value();
+    const bool has_login = !upstream.user.empty() || !upstream.password.empty();
     std::erase_if(request.headers, [&](const auto& header) {
         const std::string& name = header.first;
-        return is_hop_header(name) || is_named(name, "Forwarded") ||
-               is_named(name, "X-Forwarded-For") || is_named(name, "X-Real-IP") ||
-               is_named(name, config.forwarded_header);
+        return is_hop_header(name) || (has_login && is_named(name, "Authorization")) ||
+               is_named(name, "Forwarded") || is_named(name, "X-Forwarded-For") ||
+               is_named(name, "X-Real-IP") || is_named(name, config.forwarded_header);
     });
     request.headers.emplace_back("X-Forwarded-For", to_text(client.key));
 }

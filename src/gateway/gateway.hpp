@@ -2,6 +2,7 @@
 #pragma once
 
 #include "gate/service.hpp"
+#include "gateway/client_limits.hpp"
 #include "gateway/routes.hpp"
 #include "gateway/send_meter.hpp"
 #include "gateway/sender_book.hpp"

@@ -1,8 +1,8 @@
 #include <boost/asio/redirect_error.hpp>
+#include <boost/asio/write.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http.hpp>
 #include <boost/beast/websocket/rfc6455.hpp>
-#include <sstream>
 
 #include "gateway/sessions.hpp"
 
@@ -15,21 +15,23 @@ namespace http = beast::http;
 constexpr std::uint32_t kMaxHeaderBytes = 16'384;
 constexpr std::size_t kReadBytes = 4096;
 
-using Message = http::response<http::string_body>;
-
-Message message_of(HttpResponse response, bool keep_alive) {
-    Message message;
-    message.result(response.status);
-    message.reason(response.reason);
-    for (const auto& [name, value] : response.headers) {
-        message.insert(name, value);
+std::string text_of(const HttpResponse& response, bool keep_alive, bool with_body = true) {
+    std::string text;
+    text.reserve(512 + response.body.size());
+    const std::string_view usual_reason =
+        http::obsolete_reason(http::int_to_status(response.status));
+    text.append("HTTP/1.1 ")
+        .append(std::to_string(response.status))
+        .append(" ")
+        .append(response.reason.empty() ? usual_reason : response.reason);
+    text.append(keep_alive ? "\r\nConnection: keep-alive\r\n" : "\r\nConnection: close\r\n");
+    const bool may_have_body = response.status != 204 && response.status != 304;
+    end_head(text, response.headers,
+             may_have_body ? std::optional(response.body.size()) : std::nullopt);
+    if (with_body && may_have_body) {
+        text += response.body;
     }
-    message.keep_alive(keep_alive);
-    if (response.status != 204 && response.status != 304) {
-        message.body() = std::move(response.body);
-        message.prepare_payload();
-    }
-    return message;
+    return text;
 }
 
 class HttpSession {
@@ -60,6 +62,10 @@ private:
     using Parser = http::request_parser<http::string_body>;
 
     auto noting_errors() { return asio::redirect_error(kAwait, error_); }
+
+    Task<std::size_t> write(std::string_view text) {
+        return asio::async_write(socket_, asio::buffer(text), noting_errors());
+    }
 
     /// Returns whether the connection stays open.
     Task<bool> serve_one() {
@@ -120,15 +126,10 @@ private:
 
         add_cors_headers(config, origin, *response);
         const bool keep_alive = parser.is_done() && parser.keep_alive() && !gateway_.is_draining;
-        Message message = message_of(std::move(*response), keep_alive);
-        if (parser.get().version() == 10 && keep_alive) {
-            message.set(http::field::connection, "keep-alive");
-        }
-        if (request.method == "HEAD") {
-            message.body().clear();
-        }
+        const std::string text = text_of(*response, keep_alive, request.method != "HEAD");
+        response.reset();
         deadline_.set(config.client_timeout_ms);
-        co_await http::async_write(socket_, message, noting_errors());
+        co_await write(text);
         if (!error_ && !parser.is_done()) {
             co_await linger();
         }
@@ -158,8 +159,8 @@ private:
 
     Task<> read_body(Parser& parser) {
         if (beast::iequals(parser.get()[http::field::expect], "100-continue")) {
-            Message go_on(http::status::continue_, 11);
-            co_await http::async_write(socket_, go_on, noting_errors());
+            const std::string_view go_on = "HTTP/1.1 100 Continue\r\n\r\n";
+            co_await write(go_on);
         }
         // Beast reads no more at a time than the buffer has room for.
         buffer_.reserve(kMaxBufferBytes);
@@ -184,8 +185,8 @@ private:
             gateway_.limits.charge(identify(config, peer_, ""), config.usage.invalid_cost,
                                    gateway_.loop.now_ms());
         }
-        Message message = message_of(std::move(response), false);
-        co_await http::async_write(socket_, message, noting_errors());
+        const std::string text = text_of(response, false);
+        co_await write(text);
         co_await linger();
     }
 
@@ -221,9 +222,7 @@ Task<> serve_http(Gateway& gateway, Socket& socket, const IpAddress& peer, Liste
 }
 
 void turn_away(Socket& socket) {
-    static const std::string text =
-        (std::ostringstream() << message_of(plain_text(503, "txgate: too many connections"), false))
-            .str();
+    static const std::string text = text_of(plain_text(503, "txgate: too many connections"), false);
     std::array<char, kReadBytes> unread{};
     recv(socket.native_handle(), unread.data(), unread.size(), MSG_DONTWAIT);
     send(socket.native_handle(), text.data(), text.size(), MSG_DONTWAIT | MSG_NOSIGNAL);

@@ -2,17 +2,22 @@
 
 #include <boost/asio/connect.hpp>
 #include <boost/asio/ssl.hpp>
+#include <boost/asio/write.hpp>
 #include <boost/beast/core.hpp>
 #include <boost/beast/http.hpp>
 #include <boost/beast/websocket.hpp>
 
 #include "base/hex.hpp"
+#include "base/network.hpp"
 
 namespace txgate::gateway {
 namespace {
 
 namespace beast = boost::beast;
 namespace http = beast::http;
+
+/// An idle link keeps a buffer up to this size.
+constexpr std::size_t kKeptBytes = 16'384;
 
 /// A socket with optional TLS, so that Beast is compiled once for both.
 struct Wire {
@@ -120,33 +125,30 @@ struct Link::Parts {
         co_await websocket->async_handshake(host, target, kAwait);
     }
 
-    [[nodiscard]] http::request<http::span_body<const char>> message_for(
-        const HttpRequest& request) const {
-        http::request<http::span_body<const char>> message;
-        message.method_string(request.method);
-        message.set(http::field::host, host);
+    /// Makes `outgoing` the whole request.
+    void prepare(const HttpRequest& request) {
+        outgoing.assign(request.method).append(" ");
         if (request.target.empty()) {
-            message.target(target);
-            message.set(http::field::content_type, "application/json");
+            outgoing.append(target).append(" HTTP/1.1\r\nContent-Type: application/json\r\n");
         } else {
-            std::string base = target.substr(0, target.find('?'));
-            message.target(base.erase(base.find_last_not_of('/') + 1) + request.target);
+            const std::string base = target.substr(0, target.find('?'));
+            outgoing.append(base, 0, base.find_last_not_of('/') + 1)
+                .append(request.target)
+                .append(" HTTP/1.1\r\n");
         }
-        for (const auto& [name, value] : request.headers) {
-            message.insert(name, value);
-        }
+        outgoing.append("Host: ").append(host).append("\r\n");
         if (!authorization.empty()) {
-            message.set(http::field::authorization, authorization);
+            outgoing.append("Authorization: ").append(authorization).append("\r\n");
         }
-        message.body() = {request.body.data(), request.body.size()};
-        message.prepare_payload();
-        return message;
+        end_head(outgoing, request.headers, request.body.size());
+        outgoing += request.body;
     }
 
     Wire wire;
     asio::ip::tcp::resolver::rebind_executor<Executor>::other resolver;
     std::optional<beast::websocket::stream<Wire&, false>> websocket;
     beast::flat_buffer buffer;
+    std::string outgoing;
     std::string host;
     std::string target;
     std::string authorization;
@@ -163,6 +165,8 @@ Task<> Link::connect(const Url& url, std::uint64_t timeout_ms) {
     const HostPort& host = url.hosts.front();
     const bool is_secure = url.scheme == "https" || url.scheme == "wss";
     const std::string port = std::to_string(host.port.value_or(is_secure ? 443 : 80));
+    // Beast reads no more at a time than the buffer has room for.
+    parts.buffer.reserve(kKeptBytes);
     parts.host = host.text();
     parts.target = url.target;
     parts.authorization = basic_authorization(url);
@@ -194,11 +198,12 @@ Task<HttpResponse> Link::exchange(const HttpRequest& request, std::uint64_t time
         parts.deadline.clear();
         co_return response;
     }
-    auto message = parts.message_for(request);
+    parts.prepare(request);
+    const auto bytes = asio::buffer(parts.outgoing);
     std::optional<http::response_parser<http::string_body>> parser;
     parts.deadline.set(timeout_ms);
     try {
-        co_await http::async_write(parts.wire, message, kAwait);
+        co_await asio::async_write(parts.wire, bytes, kAwait);
         do {
             parser.emplace().body_limit(parts.max_response_bytes);
             parser->skip(request.method == "HEAD");
@@ -208,6 +213,9 @@ Task<HttpResponse> Link::exchange(const HttpRequest& request, std::uint64_t time
         parts.fail(error, true);
     }
     parts.deadline.clear();
+    if (parts.outgoing.capacity() > kKeptBytes) {
+        std::string().swap(parts.outgoing);
+    }
     if (!parser->keep_alive() || parts.buffer.size() > 0) {
         close();
     }

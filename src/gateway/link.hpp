@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/url.hpp"
-#include "gateway/client_limits.hpp"
+#include "gateway/http_message.hpp"
 #include "gateway/loop.hpp"
 
 namespace txgate::gateway {
@@ -18,22 +18,6 @@ public:
 
 private:
     bool maybe_delivered_;
-};
-
-struct HttpRequest {
-    std::string method = "POST";
-    /// It follows the URL's own path. Empty for JSON-RPC.
-    std::string target;
-    Headers headers;
-    std::string body;
-};
-
-struct HttpResponse {
-    unsigned status = 200;
-    Headers headers;
-    std::string body;
-    /// Empty for the usual phrase.
-    std::string reason{};
 };
 
 /// Every task throws UpstreamError, after which the link is useless.

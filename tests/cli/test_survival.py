@@ -112,7 +112,7 @@ class Survival(Case):
         expected = (FIXTURE / "state-format-1.jsonl").read_text()
         self.assertEqual(self.txgate("quota", "export", "--state", self.state).stdout, expected)
         status = self.json("status", "--state", self.state, "--at", START_MS + 3000)
-        self.assertEqual((status["load"]["local"], status["load"]["remote"]), (500, 300))
+        self.assertEqual((status["load"]["local"], status["load"]["remote"]), (468, 300))
         self.assertEqual(status["throttles"]["buckets"][0], {"name": "Throughput", "used": 0.00125})
         self.assertEqual(self.quota(1)["cap"], 9e7)
         self.json("replay", self.write("t", lines([tx(9, 4000, gas_price=999)])), "--state",

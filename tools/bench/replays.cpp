@@ -98,7 +98,7 @@ std::pair<double, double> block_seconds(std::uint64_t count) {
 }  // namespace
 
 Figures replays() {
-    constexpr std::uint64_t kRawCount = 20'000;
+    constexpr std::uint64_t kRawCount = 30'000;
     constexpr std::uint64_t kBlockCount = 200'000;
     const auto [recover_seconds, raw_replay_seconds] = raw_seconds(kRawCount);
     const auto [parse_seconds, block_replay_seconds] = block_seconds(kBlockCount);
