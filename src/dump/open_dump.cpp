@@ -110,7 +110,8 @@ std::unique_ptr<EventSource> open_text(TextStream text, const std::string& name,
         if (start.empty()) {
             break;
         }
-        const bool is_json = format == Format::kJson || (format == Format::kAuto && starts_like_json(start));
+        const bool is_json =
+            format == Format::kJson || (format == Format::kAuto && starts_like_json(start));
         std::unique_ptr<EventSource> table = is_json ? nullptr : try_table(text, name, context);
         if (is_json || table) {
             if (title_lines > 0) {

@@ -88,15 +88,24 @@ public:
     explicit Member(Archive& owner) : owner_(owner) {}
 
     std::size_t read(std::span<char> out) override {
-        const la_ssize_t count = archive_read_data(owner_.archive_.get(), out.data(), out.size());
-        if (count < 0) {
+        // A call that fails loses what it had unpacked, so each asks for little.
+        constexpr std::size_t kStepBytes = 4096;
+        std::size_t filled = 0;
+        while (filled < out.size() && latest_count_ > 0) {
+            latest_count_ = archive_read_data(owner_.archive_.get(), &out[filled],
+                                              std::min(kStepBytes, out.size() - filled));
+            filled += static_cast<std::size_t>(std::max<la_ssize_t>(latest_count_, 0));
+        }
+        if (filled == 0 && latest_count_ < 0) {
             owner_.fail();
         }
-        return static_cast<std::size_t>(count);
+        return filled;
     }
 
 private:
     Archive& owner_;
+    /// 0 at the end, and negative after a failure.
+    la_ssize_t latest_count_ = 1;
 };
 
 Archive::Archive(ByteStream packed, Packing packing)
