@@ -31,8 +31,10 @@ test('a million decisions make a small page with every chart drawn', { skip }, a
   assert.deepEqual(await page.locator('h2').allTextContents(),
     ['Admitted and refused', 'Load factors', 'Required price', "The heaviest accounts' quotas", 'What transactions cost', 'The senders refused most']);
   for (const chart of await page.locator('svg').all()) {
-    const heights = await chart.locator('path:not(.grid)').evaluateAll((paths) => paths.map((mark) => mark.getBBox().height));
-    assert.ok(Math.max(...heights) > 10);
+    const boxes = await chart.locator('path:not(.grid)').evaluateAll((paths) => paths.map((mark) => mark.getBBox()).map(({ y, width, height }) => ({ y, width, height })));
+    // A steady quota is a flat line, so its height says nothing.
+    assert.ok(boxes.some(({ width, y }) => width > 100 && y < 100));
+    assert.ok(boxes.every(({ y, height }) => y >= 0 && y + height < 151));
     assert.ok((await chart.locator('text').first().boundingBox()).height >= 10);
   }
   assert.match(await page.locator('tr').nth(1).innerText(), /0xbad0.*quota/s);

@@ -78,12 +78,11 @@ for (const startNode of [anvil, geth]) {
     const senders = [
       [(nonce) => signer.sendTransaction({ to, nonce, gasLimit: 21_000 }), (error) => error.error.data],
       [(nonce) => viem.sendTransaction({ to, nonce, gas: 21_000n, chain: null }), (error) => error.walk().data],
-      [(nonce) => cast(gate.url, 'send', '--async', '--private-key', node.key, '--nonce', String(nonce), to),
-        (error) => JSON.parse(error.stderr.match(/data: (\{.*\})/)[1])],
-    ];
+      ];
+    // Empty for two seconds more, however long the client takes to start.
+    const drain = () => gate.command('quota', 'set', signer.address, '0', '--at', String(Date.now() + 2000));
     for (const [nonce, [sendOne, dataOf]] of senders.entries()) {
-      // Empty for two seconds more, however long the client takes to start.
-      gate.command('quota', 'set', signer.address, '0', '--at', String(Date.now() + 2000));
+      drain();
       const data = dataOf(await sendOne(nonce).then(() => assert.fail('it was admitted'), (error) => error));
       assert.equal(data.rule, 'quota');
       assert.equal(data.required_gas_price, '0');
@@ -91,6 +90,12 @@ for (const startNode of [anvil, geth]) {
       await sendOne(nonce);
       await waitFor('the retry to be mined', async () => await nonceOf(node) === nonce + 1);
     }
+
+    // cast retries code -32005 by itself.
+    drain();
+    await cast(gate.url, 'send', '--async', '--private-key', node.key, to);
+    assert.ok(await gate.metric('refused_total{rule="quota"}') > senders.length);
+    await waitFor("cast's retry to be mined", async () => await nonceOf(node) === senders.length + 1);
   });
 }
 

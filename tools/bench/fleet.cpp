@@ -20,7 +20,8 @@ public:
         process_ = fork();
         if (process_ == 0) {
             prctl(PR_SET_PDEATHSIG, SIGKILL);
-            execlp("redis-server", "redis-server", "--port", port.c_str(), "--bind", "127.0.0.1", "--save", "", "--logfile", "/dev/null", nullptr);
+            execlp("redis-server", "redis-server", "--port", port.c_str(), "--bind", "127.0.0.1",
+                   "--save", "", "--logfile", "/dev/null", nullptr);
             _exit(1);
         }
         std::this_thread::sleep_for(std::chrono::seconds(1));
@@ -39,7 +40,10 @@ public:
 
     /// The number that follows `label` in INFO.
     [[nodiscard]] double info(const std::string& label) const {
-        const std::string text = RedisConnection({"127.0.0.1", port_}, 1000).run(Pipeline().add({"INFO"}), deadline_in(5000)).at(0).text;
+        const std::string text = RedisConnection({"127.0.0.1", port_}, 1000)
+                                     .run(Pipeline().add({"INFO"}), deadline_in(5000))
+                                     .at(0)
+                                     .text;
         return std::stod(text.substr(text.find(label) + label.size()));
     }
 
@@ -61,9 +65,12 @@ Figures fleet() {
     if (gate.metrics().find("txgate_cluster_local_decisions_total 0\n") == std::string::npos) {
         throw std::runtime_error("some decisions did not go through Redis");
     }
-    return {{"redis_batched_per_second", kBatchedSteps / batched_seconds, "in batches of 64 from one thread; target: at least 50,000"},
-            {"redis_single_per_second", kSingleSteps / single_seconds, "one at a time from one thread"},
-            {"redis_bytes_per_account", (redis.info("used_memory:") - empty_bytes) / redis.info("db0:keys="), "in Redis"}};
+    return {
+        {"redis_batched_per_second", kBatchedSteps / batched_seconds,
+         "in batches of 64 from one thread; target: at least 50,000"},
+        {"redis_single_per_second", kSingleSteps / single_seconds, "one at a time from one thread"},
+        {"redis_bytes_per_account",
+         (redis.info("used_memory:") - empty_bytes) / redis.info("db0:keys="), "in Redis"}};
 }
 
 }  // namespace txgate::bench

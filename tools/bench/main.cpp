@@ -15,7 +15,10 @@ struct Benchmark {
     bool by_default;
 };
 
-constexpr std::array kBenchmarks{Benchmark{"memory", memory, true}, Benchmark{"decisions", decisions, true}, Benchmark{"replays", replays, true}, Benchmark{"streaming", streaming, false}, Benchmark{"stalls", stalls, false}, Benchmark{"fleet", fleet, false}};
+constexpr std::array kBenchmarks{
+    Benchmark{"memory", memory, true},   Benchmark{"decisions", decisions, true},
+    Benchmark{"replays", replays, true}, Benchmark{"streaming", streaming, false},
+    Benchmark{"stalls", stalls, false},  Benchmark{"fleet", fleet, false}};
 
 int run(std::vector<std::string_view> names) {
     const bool as_json = std::erase(names, "--json") > 0;

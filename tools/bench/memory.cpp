@@ -40,7 +40,8 @@ Figures memory() {
 
 Figures stalls() {
     constexpr std::uint64_t kSenders = 10'000'000;
-    Gate gate = open_gate("quota.cleaner_period_minutes = 1\nquota.refill_blocks_per_second = 1e-5", scratch_folder() / "stalls");
+    Gate gate = open_gate("quota.cleaner_period_minutes = 1\nquota.refill_blocks_per_second = 1e-5",
+                          scratch_folder() / "stalls");
     txgate_tx tx = plain_transfer();
     tx.flags |= TXGATE_TX_TO_IS_CONTRACT;
     std::array<double, 2> peak_bytes{};
@@ -49,7 +50,9 @@ Figures stalls() {
     for (std::uint64_t sender = 0; sender < kSenders; ++sender) {
         write_key(sender, tx.from);
         // 10,000 new senders a second, so the cleaner runs 16 times.
-        const double seconds = seconds_of([&] { std::ignore = gate.admit(tx, kStartMs + static_cast<std::int64_t>(sender / 10)); });
+        const double seconds = seconds_of([&] {
+            std::ignore = gate.admit(tx, kStartMs + static_cast<std::int64_t>(sender / 10));
+        });
         slowest_seconds = std::max(slowest_seconds, seconds);
         slow_count += seconds > 5e-3 ? 1 : 0;
         if (sender % 100'000 == 0) {
@@ -57,10 +60,12 @@ Figures stalls() {
             peak = std::max(peak, resident_bytes());
         }
     }
-    return {{"slowest_decision_ms", slowest_seconds * 1000, "among 10,000,000 distinct senders; target: at most 5"},
-            {"decisions_over_5_ms", static_cast<double>(slow_count), ""},
-            {"first_half_megabytes", peak_bytes[0] / 1e6, "resident at the peak, with LevelDB"},
-            {"second_half_megabytes", peak_bytes[1] / 1e6, "the same, for the second five million"}};
+    return {
+        {"slowest_decision_ms", slowest_seconds * 1000,
+         "among 10,000,000 distinct senders; target: at most 5"},
+        {"decisions_over_5_ms", static_cast<double>(slow_count), ""},
+        {"first_half_megabytes", peak_bytes[0] / 1e6, "resident at the peak, with LevelDB"},
+        {"second_half_megabytes", peak_bytes[1] / 1e6, "the same, for the second five million"}};
 }
 
 }  // namespace txgate::bench

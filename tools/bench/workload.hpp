@@ -14,7 +14,8 @@ inline constexpr std::size_t kBatchSize = 64;
 
 using Key = std::array<std::uint8_t, 20>;
 
-/// SplitMix64's finaliser. Keys are computed, not looked up, so that only the limiter misses the cache.
+/// SplitMix64's finaliser. Keys are computed, not looked up, so that only the limiter misses the
+/// cache.
 inline std::uint64_t scrambled(std::uint64_t number) {
     number = (number ^ (number >> 30U)) * 0xbf58476d1ce4e5b9U;
     number = (number ^ (number >> 27U)) * 0x94d049bb133111ebU;
@@ -80,8 +81,10 @@ void decide(Gate& gate, std::uint64_t first, std::uint64_t count, std::uint64_t 
         for (std::size_t i = 0; i < BatchSize; ++i) {
             write_parties(step + i + shuffle, txs[i].from, txs[i].to);
         }
-        detail::check(BatchSize == 1 ? txgate_admit(gate.get(), txs.data(), time_of(step), verdicts.data())
-                                     : txgate_admit_batch(gate.get(), txs.data(), BatchSize, time_of(step), verdicts.data()));
+        detail::check(BatchSize == 1
+                          ? txgate_admit(gate.get(), txs.data(), time_of(step), verdicts.data())
+                          : txgate_admit_batch(gate.get(), txs.data(), BatchSize, time_of(step),
+                                               verdicts.data()));
         for (const txgate_verdict& verdict : verdicts) {
             admitted += static_cast<std::uint64_t>(verdict.admit);
         }
