@@ -75,7 +75,7 @@ std::unique_ptr<ByteSource> open_file(const std::string& path, Context& context)
 }
 
 bool ByteStream::fill() {
-    constexpr std::size_t kMaxPieceBytes = 4U << 20U;
+    constexpr std::size_t kMaxPieceBytes = 1U << 20U;
     if (ended_) {
         return false;
     }

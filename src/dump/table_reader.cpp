@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <deque>
+
 #include <algorithm>
 
 #include "base/parallel.hpp"
@@ -172,7 +174,7 @@ public:
 
 private:
     struct Line {
-        /// It lasts while no more of the file is read.
+        /// It lasts while no more of the file is read, or as long as `kept_text`.
         std::string_view text;
         std::uint64_t number = 0;
         bool is_unterminated = false;
@@ -180,25 +182,68 @@ private:
         std::exception_ptr failure{};
     };
 
-    /// Recovering senders is slow, so rows that need it are read many at a time, on every core.
-    /// They assume nothing, and so leave the context alone. False at the end.
+    /// Rows that are being read on every core. They assume nothing, and so leave the context alone.
+    struct Chunk {
+        std::vector<Line> lines;
+        std::deque<std::string> kept_text;
+        bool has_failed = false;
+        std::optional<ParallelWork> work;
+    };
+
+    /// None at the end. A failure to read becomes a line, so that it keeps its place.
+    std::optional<Line> read_line() {
+        Line failed;
+        try {
+            const std::optional<std::string_view> text = text_.next_line();
+            return text ? std::optional(
+                              Line{*text, text_.line_number(), text_.line_was_unterminated()})
+                        : std::nullopt;
+        } catch (const InputError& error) {
+            failed.failure =
+                std::make_exception_ptr(InputError(at_line(text_.line_number(), error.what())));
+        } catch (const Interrupted&) {
+            failed.failure = std::current_exception();
+        }
+        return failed;
+    }
+
+    std::unique_ptr<Chunk> start_chunk() {
+        constexpr std::size_t kMaxLines = 1024;
+        auto chunk = std::make_unique<Chunk>();
+        while (std::optional<Line> line = read_line()) {
+            line->text = chunk->kept_text.emplace_back(line->text);
+            chunk->has_failed = line->failure != nullptr;
+            chunk->lines.push_back(std::move(*line));
+            if (chunk->has_failed || chunk->lines.size() == kMaxLines ||
+                !text_.has_next_line_buffered()) {
+                break;
+            }
+        }
+        chunk->work.emplace(chunk->lines.size(), [this, &lines = chunk->lines](std::size_t index) {
+            read_guarded(lines[index]);
+        });
+        return chunk;
+    }
+
+    /// False at the end.
     bool read_lines() {
-        constexpr std::size_t kMaxLines = 4096;
-        const bool recovers_senders = !layout_.has(Field::kFrom);
+        constexpr std::size_t kBulkLines = 64;
         lines_.clear();
         next_line_ = 0;
-        try {
-            do {
-                if (const auto text = text_.next_line()) {
-                    lines_.push_back({*text, text_.line_number(), text_.line_was_unterminated()});
-                }
-            } while (recovers_senders && lines_.size() < kMaxLines &&
-                     text_.has_next_line_buffered());
-        } catch (const InputError& error) {
-            throw InputError(at_line(text_.line_number(), error.what()));
+        if (layout_.has(Field::kFrom)) {
+            if (std::optional<Line> line = read_line()) {
+                read_guarded(lines_.emplace_back(std::move(*line)));
+            }
+            return !lines_.empty();
         }
-        for_each_in_parallel(lines_.size(),
-                             [this](std::size_t index) { read_guarded(lines_[index]); });
+        // Recovering senders is slow, so the next chunk starts before this one ends. Not if lines
+        // come in a trickle, when this one would have to wait for them.
+        const std::unique_ptr<Chunk> chunk = coming_ ? std::move(coming_) : start_chunk();
+        if (chunk->lines.size() >= kBulkLines && !chunk->has_failed) {
+            coming_ = start_chunk();
+        }
+        chunk->work.reset();
+        lines_ = std::move(chunk->lines);
         return !lines_.empty();
     }
 
@@ -208,7 +253,7 @@ private:
 
     void read_guarded(Line& line) const {
         try {
-            line.event = read_row(line);
+            line.event = line.failure ? std::nullopt : read_row(line);
         } catch (const InputError& error) {
             if (line.is_unterminated && dynamic_cast<const CutShort*>(&error) != nullptr) {
                 line.failure = std::make_exception_ptr(InputError(
@@ -269,6 +314,8 @@ private:
     std::vector<Line> lines_;
     std::size_t next_line_ = 0;
     bool has_yielded_ = false;
+    /// Last, since its threads use the rest.
+    std::unique_ptr<Chunk> coming_;
 };
 
 }  // namespace
