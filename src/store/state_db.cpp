@@ -12,6 +12,7 @@
 
 #include "base/hex.hpp"
 #include "base/text.hpp"
+#include "base/thread.hpp"
 
 namespace txgate {
 namespace {
@@ -65,10 +66,16 @@ class SilentLogger : public leveldb::Logger {
     void Logv(const char* /*format*/, std::va_list /*arguments*/) override {}
 };
 
-/// Replaces a file instead of truncating it, so that nothing is written through a link.
-class UnlinkingEnv : public leveldb::EnvWrapper {
+class StateEnv : public leveldb::EnvWrapper {
 public:
-    UnlinkingEnv() : EnvWrapper(leveldb::Env::Default()) {}
+    StateEnv() : EnvWrapper(leveldb::Env::Default()) {
+        // This starts the one thread that runs every compaction, which so takes no signals either.
+        start_background_thread([this] {
+            target()->Schedule([](void* /*unused*/) { lower_own_priority(); }, nullptr);
+        });
+    }
+
+    /// Replaces a file instead of truncating it, so that nothing is written through a link.
 
     leveldb::Status NewWritableFile(const std::string& name,
                                     leveldb::WritableFile** file) override {
@@ -81,7 +88,7 @@ leveldb::Status open_database(const std::string& path, bool create,
                               std::unique_ptr<leveldb::DB>& db) {
     // Never destroyed: a gate may still be open while its host exits.
     static auto* const logger = new SilentLogger;
-    static auto* const env = new UnlinkingEnv;
+    static auto* const env = new StateEnv;
     leveldb::Options options;
     options.create_if_missing = create;
     options.paranoid_checks = true;

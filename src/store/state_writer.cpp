@@ -17,6 +17,7 @@ StateWriter::~StateWriter() {
 }
 
 void StateWriter::run(const std::stop_token& stop) {
+    lower_own_priority();
     std::mutex mutex;
     std::unique_lock lock(mutex);
     std::condition_variable_any stopped;
