@@ -12,8 +12,7 @@ namespace txgate {
 inline constexpr std::string_view kScriptPrelude = R"lua(
 local PERMANENT = 65535
 
-local function load(key)
-  local value = redis.call('GET', key)
+local function parse(value)
   if not value then return nil end
   local balance, stamp, received_only, uses = struct.unpack('<ddBH', value)
   return {balance = balance, stamp = stamp, received_only = received_only, uses = uses}
@@ -49,9 +48,11 @@ inline constexpr std::string_view kChargeScript = R"lua(
 local now, grace, cost, refill, cap, to_refill, to_cap, compat, has_sent, is_first, to_is_contract,
       has_hash, unshared, known_balance, known_stamp = struct.unpack('<ddddddddddddddd', ARGV[1])
 local REFUSED, CHARGED, PASSED, MAX_HOLDERS = 0, 1, 2, 64
-local entry = load(KEYS[1])
+-- One read for all, since each call into Redis costs more than all the arithmetic.
+local values = redis.call('MGET', unpack(KEYS))
+local entry = parse(values[1])
 
-local holders = has_hash == 1 and redis.call('GET', KEYS[3])
+local holders = has_hash == 1 and values[3]
 if holders and #holders <= 8 * MAX_HOLDERS and not place_of(ARGV[2], holders) then
   redis.call('APPEND', KEYS[3], ARGV[2])
   local balance = entry and refilled(entry, refill, cap, now) or cap
@@ -61,7 +62,7 @@ end
 -- The member knows of a later charge than Redis does: Redis was down, or has lost it.
 local changed = false
 if known_stamp + unshared > (entry and entry.stamp or -1)
-    and known_stamp > (tonumber(redis.call('GET', KEYS[4])) or -1) then
+    and known_stamp > (tonumber(values[4]) or -1) then
   local shared = entry and entry.received_only == 0 and refilled(entry, refill, cap, known_stamp)
   entry = {balance = math.min(known_balance, shared or cap), stamp = known_stamp,
            received_only = 0, uses = PERMANENT}
@@ -96,7 +97,7 @@ end
 
 local receiver_used = 0
 if compat == 1 or (after and to_is_contract == 0) then
-  local to = load(KEYS[2])
+  local to = parse(KEYS[2] == KEYS[1] and redis.call('GET', KEYS[2]) or values[2])
   if not to and to_is_contract == 0 then
     to = {balance = math.min(to_refill, to_cap), stamp = now, received_only = 1 - compat, uses = 0}
   elseif to and compat == 1 then
@@ -135,12 +136,12 @@ local function is_last_use(entry)
   return entry.uses == 0
 end
 
-local to = receiver_used == 1 and load(KEYS[2])
+local to = receiver_used == 1 and parse(redis.call('GET', KEYS[2]))
 if to and (to.received_only == 1 or compat == 1) then
   if is_last_use(to) then redis.call('DEL', KEYS[2]) else redis.call('SET', KEYS[2], pack(to), 'KEEPTTL') end
 end
 
-local entry = load(KEYS[1])
+local entry = parse(redis.call('GET', KEYS[1]))
 if not entry then return end
 if is_last_use(entry) then return redis.call('DEL', KEYS[1]) end
 if charged == 1 and entry.balance == after_balance and entry.stamp == after_stamp then
@@ -154,7 +155,7 @@ store(KEYS[1], entry, refill, cap, now, grace)
 /// KEYS: an account. ARGV: the numbers.
 inline constexpr std::string_view kCleanScript = R"lua(
 local now, grace, refill, cap = struct.unpack('<dddd', ARGV[1])
-local entry = load(KEYS[1])
+local entry = parse(redis.call('GET', KEYS[1]))
 if not entry then return end
 entry.balance, entry.stamp = refilled(entry, refill, cap, now)
 if entry.balance >= cap then return redis.call('DEL', KEYS[1]) end

@@ -77,7 +77,8 @@ class Sharing(FleetCase):
         gossiped = [tx(1, gas=1_000_000, hash=f"0x{7:064x}")]
 
         def balance():
-            return self.json("quota", "show", address(1), "--at", START_MS, *self.shared())["balance"]
+            shown = self.json("quota", "show", address(1), "--at", START_MS, *self.shared())
+            return shown["balance"]
         self.admitted(gossiped)
         after_one = balance()
         for _ in range(63):
