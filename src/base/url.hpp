@@ -43,7 +43,7 @@ struct Url {
 std::optional<Url> parse_url(std::string_view text);
 
 /// The URL with "REDACTED" for its credentials, and for an HTTP or WebSocket one's path and query.
-std::string without_secrets(std::string_view url);
+std::string without_secrets(std::string_view text);
 
 /// A malformed escape stays as it is.
 std::string percent_decoded(std::string_view text);

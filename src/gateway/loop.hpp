@@ -117,13 +117,14 @@ private:
     asio::steady_timer::rebind_executor<Executor>::other timer_;
 };
 
-/// Runs a function when it goes out of scope.
+/// Runs a function when it goes out of scope. The function must not throw.
 template <typename Action>
 class AtExit {
 public:
     explicit AtExit(Action action) : action_(std::move(action)) {}
     AtExit(const AtExit&) = delete;
     AtExit& operator=(const AtExit&) = delete;
+    // NOLINTNEXTLINE(bugprone-exception-escape): Beast throws only for an overlong close reason.
     ~AtExit() { action_(); }
 
 private:

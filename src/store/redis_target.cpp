@@ -1,5 +1,7 @@
 #include "store/redis_target.hpp"
 
+#include <fmt/core.h>
+
 #include <cstdlib>
 
 #include "base/amount.hpp"
@@ -32,8 +34,9 @@ void check_login(const std::vector<RedisReply>& replies, const std::string& serv
             throw RedisError("it is not ready (" + code + ")");
         }
         if (reply.is_error) {
-            throw ConfigError(server + " refuses the password, the user or the database (" + code +
-                              "). Check " + advice);
+            throw ConfigError(
+                fmt::format("{} refuses the password, the user or the database ({}). Check {}",
+                            server, code, advice));
         }
     }
 }
