@@ -1,11 +1,10 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <deque>
 
-#include <algorithm>
-
-#include "base/parallel.hpp"
 #include "base/text.hpp"
+#include "base/workers.hpp"
 #include "dump/readers.hpp"
 #include "dump/row_event.hpp"
 
@@ -154,6 +153,15 @@ public:
           layout_(std::move(layout)),
           name_(std::move(name)),
           context_(context) {}
+    TableReader(const TableReader&) = delete;
+    TableReader& operator=(const TableReader&) = delete;
+    ~TableReader() override {
+        for (const Chunk& chunk : coming_) {
+            if (chunk.done.valid()) {
+                chunk.done.wait();
+            }
+        }
+    }
 
     std::optional<Event> next() override {
         while (next_line_ < lines_.size() || read_lines()) {
@@ -173,6 +181,8 @@ public:
     }
 
 private:
+    static constexpr std::size_t kChunkLines = 128;
+
     struct Line {
         /// It lasts while no more of the file is read, or as long as `kept_text`.
         std::string_view text;
@@ -182,12 +192,14 @@ private:
         std::exception_ptr failure{};
     };
 
-    /// Rows that are being read on every core. They assume nothing, and so leave the context alone.
+    /// Rows that a worker reads. They assume nothing, and so leave the context alone.
     struct Chunk {
         std::vector<Line> lines;
         std::deque<std::string> kept_text;
-        bool has_failed = false;
-        std::optional<ParallelWork> work;
+        std::size_t bytes = 0;
+        /// The input ended or failed here.
+        bool is_last = false;
+        std::future<void> done;
     };
 
     /// None at the end. A failure to read becomes a line, so that it keeps its place.
@@ -207,27 +219,43 @@ private:
         return failed;
     }
 
-    std::unique_ptr<Chunk> start_chunk() {
-        constexpr std::size_t kMaxLines = 1024;
-        auto chunk = std::make_unique<Chunk>();
-        while (std::optional<Line> line = read_line()) {
-            line->text = chunk->kept_text.emplace_back(line->text);
-            chunk->has_failed = line->failure != nullptr;
-            chunk->lines.push_back(std::move(*line));
-            if (chunk->has_failed || chunk->lines.size() == kMaxLines ||
-                !text_.has_next_line_buffered()) {
-                break;
+    void start_chunk() {
+        Chunk chunk;
+        do {
+            std::optional<Line> line = read_line();
+            chunk.is_last = !line || line->failure;
+            if (line) {
+                line->text = chunk.kept_text.emplace_back(line->text);
+                chunk.bytes += line->text.size();
+                chunk.lines.push_back(std::move(*line));
             }
-        }
-        chunk->work.emplace(chunk->lines.size(), [this, &lines = chunk->lines](std::size_t index) {
-            read_guarded(lines[index]);
+        } while (!chunk.is_last && chunk.lines.size() < kChunkLines &&
+                 text_.has_next_line_buffered());
+        Chunk& queued = coming_.emplace_back(std::move(chunk));
+        queued.done = Workers::shared().start([this, &queued] {
+            for (Line& line : queued.lines) {
+                read_guarded(line);
+            }
         });
-        return chunk;
+    }
+
+    /// Not while lines come in a trickle, when those already read would have to wait for more.
+    [[nodiscard]] bool wants_chunk() const {
+        constexpr std::size_t kMaxChunks = 32;
+        constexpr std::size_t kMaxBytes = 4U << 20U;
+        std::size_t lines = 0;
+        std::size_t bytes = 0;
+        for (const Chunk& chunk : coming_) {
+            lines += chunk.lines.size();
+            bytes += chunk.bytes;
+        }
+        return coming_.empty() ||
+               (!coming_.back().is_last && coming_.size() < kMaxChunks && bytes < kMaxBytes &&
+                (lines >= kChunkLines || text_.has_next_line_buffered()));
     }
 
     /// False at the end.
     bool read_lines() {
-        constexpr std::size_t kBulkLines = 64;
         lines_.clear();
         next_line_ = 0;
         if (layout_.has(Field::kFrom)) {
@@ -236,14 +264,13 @@ private:
             }
             return !lines_.empty();
         }
-        // Recovering senders is slow, so the next chunk starts before this one ends. Not if lines
-        // come in a trickle, when this one would have to wait for them.
-        const std::unique_ptr<Chunk> chunk = coming_ ? std::move(coming_) : start_chunk();
-        if (chunk->lines.size() >= kBulkLines && !chunk->has_failed) {
-            coming_ = start_chunk();
+        // Recovering senders is slow, so every core does it, well ahead of the caller.
+        while (wants_chunk()) {
+            start_chunk();
         }
-        chunk->work.reset();
-        lines_ = std::move(chunk->lines);
+        coming_.front().done.wait();
+        lines_ = std::move(coming_.front().lines);
+        coming_.pop_front();
         return !lines_.empty();
     }
 
@@ -314,8 +341,7 @@ private:
     std::vector<Line> lines_;
     std::size_t next_line_ = 0;
     bool has_yielded_ = false;
-    /// Last, since its threads use the rest.
-    std::unique_ptr<Chunk> coming_;
+    std::deque<Chunk> coming_;
 };
 
 }  // namespace
