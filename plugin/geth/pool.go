@@ -17,18 +17,20 @@ import (
 // Pool is a txpool.SubPool with the gate in front of it.
 type Pool struct {
 	txpool.SubPool
-	guard  *Guard
-	signer types.Signer
+	guard   *Guard
+	signer  types.Signer
+	senders *senderIndex
 }
 
 // Wrap gates a subpool. Give the result to txpool.New in its place.
 func (g *Guard) Wrap(inner txpool.SubPool) *Pool {
-	return &Pool{SubPool: inner, guard: g, signer: types.LatestSigner(g.view.chain.Config())}
+	return &Pool{SubPool: inner, guard: g, signer: types.LatestSigner(g.view.chain.Config()), senders: newSenderIndex(inner)}
 }
 
 // Reset implements txpool.SubPool.
 func (p *Pool) Reset(oldHead, newHead *types.Header) {
 	p.SubPool.Reset(oldHead, newHead)
+	p.senders.forget()
 	p.guard.view.follow(newHead)
 }
 
@@ -71,6 +73,7 @@ func (p *Pool) addThrough(txs []*types.Transaction, validate validator, add func
 
 	p.guard.busy.enter(time.Now())
 	poolErrs := add(admitted)
+	p.senders.noteOffers(offers)
 	left, accepted := len(admitted), len(admitted)
 	for offer, place := range slices.Backward(places) {
 		if errs[place] != nil {
@@ -105,8 +108,8 @@ func (p *Pool) offerOf(tx *types.Transaction, validate validator, senders map[co
 		return gate.Tx{}, fmt.Errorf("%w: next nonce %v, tx nonce %v", core.ErrNonceTooLow, minedNonce, tx.Nonce())
 	}
 	sender, known := senders[from]
-	if !known {
-		sender = viewSender(p.SubPool, from)
+	if !known || (sender.unlisted && tx.Nonce() < sender.nextNonce) {
+		sender = p.senders.view(from, tx.Nonce())
 		senders[from] = sender
 	}
 	offer := gate.Tx{

@@ -205,3 +205,26 @@ func TestFaultsNameTheirCause(t *testing.T) {
 		t.Error("a node was gated twice")
 	}
 }
+
+func TestASenderWithManyPooledStillPaysForReplacements(t *testing.T) {
+	node := established(t, honest, noRefill)
+	costOf := func(txs ...*types.Transaction) float64 {
+		before := spent(node, honest)
+		expectAccepted(t, node.Backend.TxPool().Add(txs, true))
+		return spent(node, honest) - before
+	}
+	for nonce := uint64(1); nonce < 40; nonce++ {
+		costOf(transfer(honest, nonce))
+	}
+	plain := costOf(transfer(honest, 40))
+	bumped := func(nonce uint64) *types.Transaction { return sign(honest, nonce, 21_000, 4, nil) }
+
+	// A replacement costs twice for its nonce, and 1.5 times for a doubled price.
+	if ratio := costOf(transfer(honest, 41), bumped(20)) / plain; math.Abs(ratio-(1+3)) > 0.05 {
+		t.Errorf("a new transaction and a replacement cost %.3f times a plain one", ratio)
+	}
+	costOf(transfer(honest, 50))
+	if ratio := costOf(bumped(50)) / plain; math.Abs(ratio-3) > 0.05 {
+		t.Errorf("replacing a queued transaction cost %.3f times a plain one", ratio)
+	}
+}
