@@ -232,11 +232,14 @@ private:
         } while (!chunk.is_last && chunk.lines.size() < kChunkLines &&
                  text_.has_next_line_buffered());
         Chunk& queued = coming_.emplace_back(std::move(chunk));
-        queued.done = Workers::shared().start([this, &queued] {
+        const auto read_all = [this, &queued] {
             for (Line& line : queued.lines) {
                 read_guarded(line);
             }
-        });
+        };
+        // Handing one row to a worker takes as long as reading it.
+        queued.done = queued.lines.size() > 1 ? Workers::shared().start(read_all)
+                                              : std::async(std::launch::deferred, read_all);
     }
 
     /// Not while lines come in a trickle, when those already read would have to wait for more.
