@@ -65,16 +65,17 @@ std::string_view TextStream::peek_content(std::size_t count) {
             in_comment = true;
         } else if (c == kByteOrderMark[0] && text_.peek(3).starts_with(kByteOrderMark)) {
             text_.consume(kByteOrderMark.size() - 1);
-        } else if (!in_comment && c != ' ' && c != '\r' && c != '\n' && c != '\x1a') {
+        } else if (!in_comment && c == '\t') {
             // A tab may be the delimiter after an empty first cell, so it is skipped only where no
             // table can be: before a bracket or the end of the line.
             const std::size_t after_tabs = rest.find_first_not_of("\t ");
-            if (c != '\t' ||
-                (after_tabs != std::string_view::npos &&
-                 std::string_view("{[],\"\r\n").find(rest[after_tabs]) == std::string_view::npos)) {
+            if (after_tabs != std::string_view::npos &&
+                std::string_view("{[],\"\r\n").find(rest[after_tabs]) == std::string_view::npos) {
                 break;
             }
             text_.consume(std::min(after_tabs, rest.size()) - 1);
+        } else if (!in_comment && c != ' ' && c != '\r' && c != '\n' && c != '\x1a') {
+            break;
         }
         text_.consume(1);
     }
